@@ -1,0 +1,26 @@
+import { randomBytes } from 'node:crypto'
+import type { Context } from '../context.ts'
+import { failure } from '../errors.ts'
+import { overLimit } from '../limits/sliding-window.ts'
+import { fingerprint } from '../secrets.ts'
+import { callObject } from '../storage/objects.ts'
+import type { ApiKeyObject, KeyAnswer } from './api-key-object.ts'
+import type { ApiKeyPrincipal } from './principal.ts'
+
+/** `lk_live_`, the key's id without its prefix, then 192 random bits. The id finds the object without a lookup. */
+export function newApiKey(id: string): string {
+  return `lk_live_${id.slice('key_'.length)}${randomBytes(24).toString('hex')}`
+}
+
+export async function checkApiKey(ctx: Context, key: string): Promise<ApiKeyPrincipal> {
+  const match = /^lk_live_([0-9a-f]{32})[0-9a-f]{48}$/.exec(key)
+  if (!match) throw failure('INVALID_API_KEY')
+
+  const id = `key_${match[1]}`
+  const answer = await callObject<ApiKeyObject, KeyAnswer>(ctx.env.API_KEYS, id, (object) =>
+    object.authorize(id, fingerprint(key)),
+  )
+  if ('refused' in answer) throw failure(answer.refused)
+  if ('overLimit' in answer) throw overLimit(answer.overLimit, 'RATE_LIMIT_EXCEEDED')
+  return answer.principal
+}

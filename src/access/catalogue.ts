@@ -1,0 +1,45 @@
+import { invalidField } from '../errors.ts'
+import { builtInModules, type MenuItem, type Module, type PermissionDefinition } from './modules.ts'
+
+export interface CataloguedPermission extends PermissionDefinition {
+  id: string
+  module: string
+}
+
+/** Every module of a deployment, indexed. */
+export interface Catalogue {
+  modules: readonly Module[]
+  permissions: ReadonlyMap<string, CataloguedPermission>
+  menu: readonly (MenuItem & { module: string })[]
+}
+
+export function buildCatalogue(extraModules: readonly Module[] = []): Catalogue {
+  const modules: readonly Module[] = [...builtInModules, ...extraModules]
+  const permissions = modules.flatMap((module) =>
+    Object.entries(module.permissions).map(([id, definition]) => ({ ...definition, id, module: module.id })),
+  )
+  const menu = modules.flatMap((module) => (module.menu ?? []).map((item) => ({ ...item, module: module.id })))
+
+  assertDistinct('module', modules)
+  assertDistinct('permission', permissions)
+  assertDistinct('menu item', menu)
+  const misnamed = permissions.find(({ id }) => !/^[a-z][a-z0-9_]*\.[a-z][a-z0-9_]*$/.test(id))
+  if (misnamed) throw new Error(`The permission "${misnamed.id}" must be named like category.action`)
+
+  return { modules, menu, permissions: new Map(permissions.map((permission) => [permission.id, permission])) }
+}
+
+function assertDistinct(kind: string, items: readonly { id: string }[]): void {
+  const repeated = items.find(({ id }, index) => items.findIndex((other) => other.id === id) !== index)
+  if (repeated) throw new Error(`The ${kind} "${repeated.id}" is declared twice`)
+}
+
+/** The list without repeats, if a role or an API key may hold all of it. */
+export function grantablePermissions(catalogue: Catalogue, wanted: string[]): string[] {
+  for (const id of wanted) {
+    const permission = catalogue.permissions.get(id)
+    if (!permission) throw invalidField('permissions', `"${id}" is not a known permission`)
+    if (permission.ownerOnly) throw invalidField('permissions', `"${id}" is the owner's alone`)
+  }
+  return [...new Set(wanted)]
+}

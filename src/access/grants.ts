@@ -1,0 +1,91 @@
+import { eq, type SQL, sql } from 'drizzle-orm'
+import type { Database } from '../storage/database.ts'
+import { accounts } from '../storage/schema/accounts.ts'
+import { members, roles } from '../storage/schema/teams.ts'
+import { merchants, platformAdmins, storePlatforms, stores } from '../storage/schema/tenancy.ts'
+import { OWNER_ROLE } from './presets.ts'
+import type { Profile, StoreSummary } from './principal.ts'
+
+export interface StoreGrant {
+  store: StoreSummary
+  /** Both the store and its merchant are active. */
+  isOpen: boolean
+  requireMfa: boolean
+  isOwner: boolean
+  isActiveMember: boolean
+  roleName: string
+  permissions: string[]
+}
+
+/** Everything that decides what one account may do. */
+export interface Grants {
+  profile: Profile
+  isActive: boolean
+  sparedSessionId: string | null
+  platformIds: string[]
+  merchant: { id: string; name: string; isActive: boolean } | null
+  stores: StoreGrant[]
+}
+
+/** A store's platform ids, oldest first, as a column of a query that joins `stores`. */
+export const platformIdsOfStore: SQL<string[]> =
+  sql`(select json_group_array(${storePlatforms.platformId}) from ${storePlatforms} where ${storePlatforms.storeId} = ${stores.id})`.mapWith(
+    (json: string): string[] => (JSON.parse(json) as string[]).sort(),
+  )
+
+export const isStoreOpen: SQL<boolean> = sql`(${stores.isActive} and ${merchants.isActive})`.mapWith(Boolean)
+
+export const storeSummaryColumns = {
+  id: stores.id,
+  code: stores.code,
+  name: stores.name,
+  defaultLanguage: stores.defaultLanguage,
+  platformIds: platformIdsOfStore,
+}
+
+/** Read in one batch, so that it is one consistent state. Null if the account does not exist. */
+export async function loadGrants(db: Database, accountId: string): Promise<Grants | null> {
+  const storeColumns = { store: storeSummaryColumns, isOpen: isStoreOpen, requireMfa: stores.requireMfa }
+  const storesWhere = (condition: SQL) =>
+    db.select(storeColumns).from(stores).innerJoin(merchants, eq(merchants.id, stores.merchantId)).where(condition)
+
+  const [[account], adminOf, [merchant], owned, joined, shopsAt] = await db.batch([
+    db.select().from(accounts).where(eq(accounts.id, accountId)),
+    db.select({ id: platformAdmins.platformId }).from(platformAdmins).where(eq(platformAdmins.accountId, accountId)),
+    db
+      .select({ id: merchants.id, name: merchants.name, isActive: merchants.isActive })
+      .from(merchants)
+      .where(eq(merchants.ownerId, accountId)),
+    storesWhere(eq(merchants.ownerId, accountId)),
+    db
+      .select({
+        ...storeColumns,
+        isActiveMember: members.isActive,
+        roleName: sql<string>`${roles.name}`.as('role_name'),
+        permissions: roles.permissions,
+      })
+      .from(members)
+      .innerJoin(roles, eq(roles.id, members.roleId))
+      .innerJoin(stores, eq(stores.id, members.storeId))
+      .innerJoin(merchants, eq(merchants.id, stores.merchantId))
+      .where(eq(members.accountId, accountId)),
+    storesWhere(eq(stores.id, db.select({ realm: accounts.realm }).from(accounts).where(eq(accounts.id, accountId)))),
+  ])
+  if (!account) return null
+
+  const { id, email, username, role, firstName, lastName, preferredLanguage, sessionEpoch } = account
+  const hasMfa = account.totpEnabledAt !== null
+  const withoutRole = { isActiveMember: true, permissions: [] }
+  return {
+    profile: { id, email, username, role, firstName, lastName, preferredLanguage, sessionEpoch, hasMfa },
+    isActive: account.isActive,
+    sparedSessionId: account.sparedSessionId,
+    platformIds: adminOf.map((platform) => platform.id),
+    merchant: merchant ?? null,
+    stores: [
+      ...owned.map((grant) => ({ ...grant, ...withoutRole, isOwner: true, roleName: OWNER_ROLE })),
+      ...joined.map((grant) => ({ ...grant, isOwner: false })),
+      ...shopsAt.map((grant) => ({ ...grant, ...withoutRole, isOwner: false, roleName: role })),
+    ],
+  }
+}

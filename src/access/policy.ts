@@ -1,0 +1,98 @@
+import { type ApiError, failure } from '../errors.ts'
+import type { Platform } from '../storage/schema/tenancy.ts'
+import type { Catalogue } from './catalogue.ts'
+import type { MenuItem } from './modules.ts'
+import type { Principal, StorePrincipal } from './principal.ts'
+import type { AccessRule } from './rules.ts'
+
+/** What a deployment offers on the platform that governs a request. */
+export interface Offer {
+  catalogue: Catalogue
+  platform: Platform
+}
+
+/** Why the principal may not pass the rule, or null if they may. */
+export function refusalOf(rule: AccessRule, principal: Principal, offer: Offer): ApiError | null {
+  if (principal.type !== 'api_key' && principal.mustEnrolMfa && !rule.beforeEnrolment) {
+    const details = { requires_mfa: true, mfa_type: 'totp', enrolment_required: true }
+    return failure('MFA_REQUIRED', { message: 'Set up a second factor to continue.', details })
+  }
+  return (
+    offerRefusal(rule, principal, offer) ??
+    rankRefusal(rule, principal) ??
+    (rule.permissions ? permissionRefusal(rule.permissions, rule.mode, principal, offer) : null)
+  )
+}
+
+function isSuperAdmin(principal: Principal): boolean {
+  return principal.type === 'user' && principal.role === 'super_admin'
+}
+
+function offerRefusal(rule: AccessRule, principal: Principal, offer: Offer): ApiError | null {
+  if (isSuperAdmin(principal)) return null
+  const item = rule.menuItem ? offer.catalogue.menu.find(({ id }) => id === rule.menuItem) : undefined
+  const disabled = moduleRefusal(rule.module, offer) ?? moduleRefusal(item?.module, offer)
+  if (disabled || !rule.menuItem || !offer.platform.hiddenMenuItems.includes(rule.menuItem)) return disabled
+  const message = 'This part of the dashboard is hidden on this platform.'
+  return failure('INSUFFICIENT_PERMISSIONS', { message, details: { menu_item: rule.menuItem } })
+}
+
+function moduleRefusal(module: string | undefined, { platform }: Offer): ApiError | null {
+  return module && platform.disabledModules.includes(module)
+    ? failure('MODULE_DISABLED', { details: { module } })
+    : null
+}
+
+function rankRefusal(rule: AccessRule, principal: Principal): ApiError | null {
+  if (rule.ownerOnly && !(principal.area === 'store' && principal.isOwner)) return failure('STORE_OWNER_ONLY')
+  if (principal.type === 'api_key') {
+    if (rule.acceptsApiKeys && !rule.roles) return null
+    return failure('INSUFFICIENT_PERMISSIONS', { message: 'An API key cannot be used here.' })
+  }
+  if (!rule.roles || rule.roles.includes(principal.role)) return null
+  return failure(rule.roles.join() === 'super_admin' ? 'SUPER_ADMIN_REQUIRED' : 'INSUFFICIENT_PERMISSIONS')
+}
+
+function permissionRefusal(
+  needed: readonly string[],
+  mode: AccessRule['mode'],
+  principal: Principal,
+  offer: Offer,
+): ApiError | null {
+  if (principal.area !== 'store') return failure('INSUFFICIENT_PERMISSIONS')
+  const lacking = needed.filter((permission) => !holds(principal, permission, offer))
+  const [first] = lacking
+  if (first === undefined || (mode === 'any' && lacking.length < needed.length)) return null
+
+  const details = { required_permission: first, store_code: principal.store.code }
+  return (
+    moduleRefusal(offer.catalogue.permissions.get(first)?.module, offer) ??
+    failure('INSUFFICIENT_STORE_PERMISSIONS', { details })
+  )
+}
+
+/** Nobody holds an unknown permission, not even an owner, so a misspelling fails closed. */
+function holds(principal: StorePrincipal, id: string, { catalogue, platform }: Offer): boolean {
+  const permission = catalogue.permissions.get(id)
+  if (!permission || platform.disabledModules.includes(permission.module)) return false
+  return principal.isOwner || (!permission.ownerOnly && principal.permissions.includes(id))
+}
+
+/** The permissions that work for the principal on this platform. */
+export function effectivePermissions(principal: StorePrincipal, offer: Offer): string[] {
+  const candidates = principal.isOwner ? [...offer.catalogue.permissions.keys()] : principal.permissions
+  return candidates.filter((id) => holds(principal, id, offer))
+}
+
+export function visibleMenu(principal: Principal, offer: Offer): MenuItem[] {
+  return offer.catalogue.menu.filter(
+    (item) => item.area === principal.area && refusalOf(ruleOf(item), principal, offer) === null,
+  )
+}
+
+function ruleOf({ id, needs }: MenuItem): AccessRule {
+  const rule = { who: 'signed_in', menuItem: id } as const
+  if (needs === 'owner') return { ...rule, ownerOnly: true }
+  if (needs === 'super_admin') return { ...rule, roles: ['super_admin'] }
+  return needs ? { ...rule, permissions: [needs] } : rule
+}

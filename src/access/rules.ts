@@ -1,0 +1,80 @@
+import type { AccountRole, Area } from '../vocabulary.ts'
+import type { BuiltInPermission } from './modules.ts'
+import type {
+  AccountPrincipal,
+  AdminPrincipal,
+  CustomerPrincipal,
+  MemberPrincipal,
+  MerchantPrincipal,
+  Principal,
+  StorePrincipal,
+} from './principal.ts'
+
+/** Who may call a route. It is data, so the router, the API reference and the denial test all read the same rule. */
+export interface AccessRule<P extends Principal | null = Principal | null> {
+  who: 'anyone' | 'optional' | 'signed_in'
+  /** The one area in which the rule makes sense. */
+  area?: Area
+  roles?: readonly AccountRole[]
+  ownerOnly?: boolean
+  permissions?: readonly string[]
+  /** Whether all of `permissions` are needed (the default) or any one. */
+  mode?: 'all' | 'any'
+  module?: string
+  menuItem?: string
+  acceptsApiKeys?: boolean
+  /** Open to those who must enrol a second factor and have not yet. */
+  beforeEnrolment?: boolean
+  /** Never set: it carries the type of the principal that the handler gets. */
+  principal?: P
+}
+
+export const anyone: AccessRule<null> = { who: 'anyone' }
+/** The principal if the caller is signed in, else null. An outage is still a 503. */
+export const optionalSignIn: AccessRule<AccountPrincipal | null> = { who: 'optional' }
+export const signedIn: AccessRule<AccountPrincipal> = { who: 'signed_in' }
+
+export const admin: AccessRule<AdminPrincipal> = { who: 'signed_in', area: 'admin' }
+export const superAdmin: AccessRule<AdminPrincipal> = { ...admin, roles: ['super_admin'] }
+export const merchantOwner: AccessRule<MerchantPrincipal> = { who: 'signed_in', area: 'merchant' }
+export const storeMember: AccessRule<MemberPrincipal> = { who: 'signed_in', area: 'store' }
+export const storeOwner: AccessRule<MemberPrincipal> = { ...storeMember, ownerOnly: true }
+export const memberOrApiKey: AccessRule<StorePrincipal> = { who: 'signed_in', area: 'store', acceptsApiKeys: true }
+export const customer: AccessRule<CustomerPrincipal> = { who: 'signed_in', area: 'storefront' }
+
+type Some<T> = readonly [T, ...T[]]
+
+export function permission<P extends string = BuiltInPermission>(needed: NoInfer<P>): AccessRule<StorePrincipal> {
+  return allPermissions<P>(needed)
+}
+
+export function allPermissions<P extends string = BuiltInPermission>(
+  ...permissions: Some<NoInfer<P>>
+): AccessRule<StorePrincipal> {
+  return { ...memberOrApiKey, permissions }
+}
+
+export function anyPermission<P extends string = BuiltInPermission>(
+  ...permissions: Some<NoInfer<P>>
+): AccessRule<StorePrincipal> {
+  return { ...memberOrApiKey, permissions, mode: 'any' }
+}
+
+/** An account with one of these roles. */
+export function role(...roles: Some<AccountRole>): AccessRule<AccountPrincipal> {
+  return { ...signedIn, roles }
+}
+
+/** The rule, on platforms that enable the module. */
+export function inModule<P extends Principal>(module: string, rule: AccessRule<P>): AccessRule<P> {
+  return { ...rule, module }
+}
+
+/** The rule, on platforms that do not hide the menu item. */
+export function behindMenuItem<P extends Principal>(menuItem: string, rule: AccessRule<P>): AccessRule<P> {
+  return { ...rule, menuItem }
+}
+
+export function evenBeforeEnrolment<P extends Principal>(rule: AccessRule<P>): AccessRule<P> {
+  return { ...rule, beforeEnrolment: true }
+}

@@ -1,0 +1,115 @@
+import { eq, isNull, type SQL } from 'drizzle-orm'
+import { invalidate } from '../access/invalidation.ts'
+import type { Context } from '../context.ts'
+import { failure } from '../errors.ts'
+import { allowMail, mail } from '../mail/send.ts'
+import { type Change, commit, commitUnless } from '../storage/commit.ts'
+import { anyRow } from '../storage/database.ts'
+import { newId } from '../storage/ids.ts'
+import { type Account, accounts, type LinkPayload } from '../storage/schema/accounts.ts'
+import { accountPages, linkTo } from '../tenancy/urls.ts'
+import { DAY } from '../time.ts'
+import { actorOf, type Door, findByLogin, isEmailFree, type Names, nameColumns, realmOf, senderOf } from './accounts.ts'
+import { createLink, deleteLinks, openLink } from './links.ts'
+import { passwordLink } from './password-changes.ts'
+import { hashPassword } from './passwords.ts'
+
+export interface Registration extends Names {
+  email: string
+  password: string
+}
+
+function isUnverified(accountId: string): SQL {
+  return anyRow(accounts, eq(accounts.id, accountId), isNull(accounts.emailVerifiedAt))
+}
+
+/** The caller learns nothing of whether the address was known: every path hashes, stores and mails. */
+export async function register(ctx: Context, door: Door, input: Registration): Promise<void> {
+  const realm = realmOf(door)
+  const passwordHash = await hashPassword(ctx.config, input.password)
+  if (!(await allowMail(ctx, { to: input.email, kind: 'verify_email', realm })).allowed) return
+
+  // An address moves only forward, from unknown to unverified to verified, so a lost race is soon settled.
+  const lostRace = failure('EDIT_CONFLICT')
+  for (let attempt = 0; attempt < 3; attempt++) {
+    const known = await findByLogin(ctx, realm, input.email)
+    if (known && known.emailVerifiedAt !== null) return tellAlreadyRegistered(ctx, door, known)
+
+    const account = { id: known?.id ?? newId('cus'), email: input.email, role: 'customer' } as const
+    const columns = { passwordHash, ...nameColumns(input) }
+    const link = await verificationLink(ctx, door, account, { ...columns })
+    const save = known
+      ? ctx.db
+          .update(accounts)
+          .set({ ...columns, isContested: true })
+          .where(eq(accounts.id, known.id))
+      : ctx.db.insert(accounts).values({ ...account, ...columns, realm, createdAt: Date.now() })
+
+    const isSaved = await commitUnless(ctx, lostRace, {
+      requires: [[known ? isUnverified(known.id) : isEmailFree(realm, input.email), lostRace]],
+      writes: [save, ...link.writes],
+      audit: {
+        action: known ? 'customer.register_again' : 'customer.register',
+        target: actorOf(account),
+        storeId: realm,
+      },
+      jobs: link.jobs,
+    })
+    if (isSaved) return
+  }
+  throw lostRace
+}
+
+async function tellAlreadyRegistered(ctx: Context, door: Door, account: Account): Promise<void> {
+  await commit(ctx, {
+    audit: { action: 'customer.register_again', target: actorOf(account), storeId: account.realm },
+    jobs: [await mail(ctx, account.email, { kind: 'already_registered' }, senderOf(door, account))],
+  })
+}
+
+/** The link carries the password chosen with it. So whoever else registered the address, the holder's own link wins. */
+async function verificationLink(
+  ctx: Context,
+  door: Door,
+  account: { id: string; email: string },
+  { passwordHash, firstName, lastName }: LinkPayload,
+): Promise<Required<Pick<Change, 'writes' | 'jobs'>>> {
+  const payload = { passwordHash, firstName, lastName }
+  const link = createLink(ctx, { purpose: 'verify_email', area: door.area, account, lifetime: DAY, payload })
+  const url = linkTo(accountPages(ctx.config, door.site, door.area), 'verify', link.token)
+  return { writes: [link.write], jobs: [await mail(ctx, account.email, { kind: 'verify_email', url }, senderOf(door))] }
+}
+
+export async function resendVerification(ctx: Context, door: Door, email: string): Promise<void> {
+  const realm = realmOf(door)
+  if (!(await allowMail(ctx, { to: email, kind: 'verify_email', realm })).allowed) return
+
+  const account = await findByLogin(ctx, realm, email)
+  const audit = { action: 'customer.resend_verification', target: account ? actorOf(account) : null, storeId: realm }
+  if (!account?.isActive || account.emailVerifiedAt !== null) return commit(ctx, { audit })
+
+  // With two registrations there is no telling whose password is stored, so the holder chooses anew.
+  const link =
+    account.isContested || !account.passwordHash
+      ? await passwordLink(ctx, door, account)
+      : await verificationLink(ctx, door, account, { ...account, passwordHash: account.passwordHash })
+  const lostRace = failure('EDIT_CONFLICT')
+  await commitUnless(ctx, lostRace, { requires: [[isUnverified(account.id), lostRace]], audit, ...link })
+}
+
+export async function verifyEmail(ctx: Context, door: Door, token: string): Promise<void> {
+  const { account, payload, isUnused } = await openLink(ctx, door, 'verify_email', token)
+  const names = nameColumns({ first_name: payload.firstName, last_name: payload.lastName })
+  const verified = { ...names, passwordHash: payload.passwordHash, emailVerifiedAt: Date.now(), isContested: false }
+  await commit(ctx, {
+    requires: [isUnused, [isUnverified(account.id), failure('INVALID_LINK')]],
+    writes: [ctx.db.update(accounts).set(verified).where(eq(accounts.id, account.id)), deleteLinks(ctx, account.id)],
+    audit: {
+      action: 'customer.verify_email',
+      actor: actorOf(account),
+      target: actorOf(account),
+      storeId: account.realm,
+    },
+    jobs: [invalidate({ accountIds: [account.id] })],
+  })
+}

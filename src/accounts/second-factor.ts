@@ -1,0 +1,79 @@
+import { and, eq, lt } from 'drizzle-orm'
+import type { Context } from '../context.ts'
+import { failure } from '../errors.ts'
+import { limitGuesses } from '../limits/limiter.ts'
+import { mail } from '../mail/send.ts'
+import { fingerprint, unseal } from '../secrets.ts'
+import { commitUnless } from '../storage/commit.ts'
+import { anyRow } from '../storage/database.ts'
+import { type Account, accounts, recoveryCodes } from '../storage/schema/accounts.ts'
+import { actorOf, type Door, senderOf, storeIdOf } from './accounts.ts'
+import { normaliseRecoveryCode, stepOfCode } from './totp.ts'
+
+export interface SecondFactor {
+  totp_code?: string
+  recovery_code?: string
+}
+
+/** Tied to the account, so that one account's sealed seed cannot be copied onto another. */
+export function totpSeal(accountId: string): string {
+  return `totp ${accountId}`
+}
+
+export function recoveryCodeHash(code: string): string {
+  return fingerprint(normaliseRecoveryCode(code))
+}
+
+/** Passes at once if the account has no second factor. */
+export async function checkSecondFactor(
+  ctx: Context,
+  door: Door,
+  account: Account,
+  given: SecondFactor,
+): Promise<void> {
+  if (account.totpEnabledAt === null) return
+  const { totp_code: totp, recovery_code: recovery } = given
+  if (totp) return judgeCode(ctx, account, () => spendTotpCode(ctx, account, totp))
+  if (recovery) return judgeCode(ctx, account, () => spendRecoveryCode(ctx, door, account, recovery))
+  throw failure('MFA_REQUIRED', { details: { requires_mfa: true, mfa_type: 'totp' } })
+}
+
+/** One counter for the account, which no address, device or password reset renews. */
+export async function judgeCode(ctx: Context, account: Account, isRight: () => Promise<boolean>): Promise<void> {
+  const message = 'Too many wrong codes. Wait before you try again.'
+  const limit = { key: ['second factor', account.id], max: ctx.config.LOCKOUT_MFA_ATTEMPTS, message }
+  if (!(await limitGuesses(ctx, limit, isRight))) throw failure('INVALID_MFA_CODE')
+}
+
+export async function stepOfAccountCode(ctx: Context, account: Account, code: string): Promise<number | null> {
+  if (!account.totpSecret) return null
+  return stepOfCode(await unseal(ctx.config, totpSeal(account.id), account.totpSecret), code, Date.now())
+}
+
+/** The update is conditional, so of two requests with one code only the first changes a row. */
+async function spendTotpCode(ctx: Context, account: Account, code: string): Promise<boolean> {
+  const step = await stepOfAccountCode(ctx, account, code)
+  if (step === null) return false
+  const spent = await ctx.db
+    .update(accounts)
+    .set({ totpLastStep: step })
+    .where(and(eq(accounts.id, account.id), lt(accounts.totpLastStep, step)))
+    .returning({ id: accounts.id })
+  return spent.length === 1
+}
+
+async function spendRecoveryCode(ctx: Context, door: Door, account: Account, code: string): Promise<boolean> {
+  const isThisCode = [eq(recoveryCodes.accountId, account.id), eq(recoveryCodes.codeHash, recoveryCodeHash(code))]
+  const wrong = failure('INVALID_MFA_CODE')
+  return commitUnless(ctx, wrong, {
+    requires: [[anyRow(recoveryCodes, ...isThisCode), wrong]],
+    writes: [ctx.db.delete(recoveryCodes).where(and(...isThisCode))],
+    audit: {
+      action: 'mfa.recovery_code_use',
+      actor: actorOf(account),
+      target: actorOf(account),
+      storeId: storeIdOf(door),
+    },
+    jobs: [await mail(ctx, account.email, { kind: 'recovery_code_used' }, senderOf(door, account))],
+  })
+}

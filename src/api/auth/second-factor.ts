@@ -1,0 +1,47 @@
+import * as z from 'zod'
+import { evenBeforeEnrolment, signedIn } from '../../access/rules.ts'
+import { givenPassword } from '../../accounts/password-policy.ts'
+import { beginEnrolment, confirmEnrolment, disableTotp } from '../../accounts/totp-enrolment.ts'
+import { line } from '../../fields.ts'
+import { doorOf } from '../../http/language.ts'
+import { done, doneSchema, type Route, route } from '../../http/route.ts'
+import type { Area } from '../../vocabulary.ts'
+import { secondFactorFields } from './sign-in.ts'
+
+export function secondFactorRoutes(area: Area): Route[] {
+  const path = `/api/v1/${area}/auth/mfa/totp`
+  return [
+    route({
+      method: 'POST',
+      path,
+      summary: 'Start enrolling an authenticator app',
+      access: evenBeforeEnrolment(signedIn),
+      body: z.object({ password: givenPassword }),
+      reply: z.object({ secret: z.string(), otpauth_uri: z.string() }),
+      errors: ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED', 'MFA_ALREADY_EXISTS'],
+      handler: ({ c, ctx, principal, body }) => beginEnrolment(ctx, doorOf(c, area), principal, body.password),
+    }),
+    route({
+      method: 'POST',
+      path: `${path}/confirm`,
+      summary: 'Finish enrolling with a first code, and end your other sessions',
+      access: evenBeforeEnrolment(signedIn),
+      body: z.object({ code: line(100) }),
+      reply: z.object({ recovery_codes: z.array(z.string()) }),
+      errors: ['INVALID_MFA_CODE', 'ACCOUNT_LOCKED', 'MFA_NOT_FOUND', 'MFA_ALREADY_EXISTS', 'EDIT_CONFLICT'],
+      handler: async ({ c, ctx, principal, body }) => ({
+        recovery_codes: await confirmEnrolment(ctx, doorOf(c, area), principal, body.code),
+      }),
+    }),
+    route({
+      method: 'DELETE',
+      path,
+      summary: 'Remove your second factor, and end your other sessions',
+      access: signedIn,
+      body: z.object({ password: givenPassword, ...secondFactorFields }),
+      reply: doneSchema,
+      errors: ['INVALID_CREDENTIALS', 'INVALID_MFA_CODE', 'ACCOUNT_LOCKED', 'MFA_NOT_FOUND', 'EDIT_CONFLICT'],
+      handler: ({ c, ctx, principal, body }) => done(disableTotp(ctx, doorOf(c, area), principal, body)),
+    }),
+  ]
+}

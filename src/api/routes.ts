@@ -1,0 +1,47 @@
+import type { Route } from '../http/route.ts'
+import { areas } from '../vocabulary.ts'
+import { adminMerchantRoutes } from './admin/merchants.ts'
+import { platformRoutes } from './admin/platforms.ts'
+import { adminStoreRoutes } from './admin/stores.ts'
+import { userRoutes } from './admin/users.ts'
+import { apiKeyRoutes } from './api-keys.ts'
+import { auditRoutes } from './audit.ts'
+import { accountRoutes } from './auth/account.ts'
+import { credentialRoutes } from './auth/credentials.ts'
+import { registrationRoutes } from './auth/registration.ts'
+import { secondFactorRoutes } from './auth/second-factor.ts'
+import { selectionRoutes } from './auth/selection.ts'
+import { signInRoutes } from './auth/sign-in.ts'
+import { authorizeRoutes } from './authorize.ts'
+import { customerRoutes } from './customers.ts'
+import { domainRoutes } from './domains.ts'
+import { menuRoutes } from './menus.ts'
+import { merchantRoutes } from './merchant.ts'
+import { roleRoutes } from './roles.ts'
+import { settingsRoutes } from './settings.ts'
+import { storefrontRoutes } from './storefront.ts'
+import { teamRoutes } from './team.ts'
+
+const inEveryArea = [signInRoutes, accountRoutes, credentialRoutes, secondFactorRoutes]
+
+/** The whole API. The router, the reference and the denial test are all made from this list. */
+export const routes: Route[] = [
+  ...areas.flatMap((area) => inEveryArea.flatMap((routesIn) => routesIn(area))),
+  ...registrationRoutes,
+  ...selectionRoutes,
+  ...authorizeRoutes,
+  ...storefrontRoutes,
+  ...menuRoutes,
+  ...teamRoutes,
+  ...roleRoutes,
+  ...customerRoutes,
+  ...domainRoutes,
+  ...settingsRoutes,
+  ...apiKeyRoutes,
+  ...auditRoutes,
+  ...merchantRoutes,
+  ...platformRoutes,
+  ...adminMerchantRoutes,
+  ...adminStoreRoutes,
+  ...userRoutes,
+]

@@ -1,0 +1,53 @@
+import { Hono } from 'hono'
+import { getPath } from 'hono/utils/url'
+import { routes } from './api/routes.ts'
+import { isDevelopment } from './config.ts'
+import { devRoutes } from './dev/routes.ts'
+import { asApiError, failure } from './errors.ts'
+import { arrive, clientOf, httpsRedirect } from './http/arrival.ts'
+import type { AppEnv, Exchange } from './http/env.ts'
+import { observe } from './http/observe.ts'
+import { errorAsJson } from './http/render-error.ts'
+import { mountRoute } from './http/route.ts'
+import { createContext, type Deployment } from './runtime.ts'
+import { platforms } from './storage/schema/tenancy.ts'
+import { splitPrefix } from './tenancy/site.ts'
+
+/** The layers of a request, outermost first. */
+export function createApp(deployment: Deployment): Hono<AppEnv> {
+  // Routes are matched without the `/stores/{code}` prefix, which `arrive` reads from the URL.
+  const app = new Hono<AppEnv>({ getPath: (request) => splitPrefix(getPath(request)).path })
+  app.onError((error, c) => errorAsJson(c, asApiError(error)))
+
+  app.use(observe)
+  app.use(async (c, next) => {
+    const ctx = createContext(deployment, c.env, {
+      requestId: c.get('requestId'),
+      actor: { type: 'anonymous', id: null },
+      client: clientOf(c.req.raw),
+      waitUntil: (work) => c.executionCtx.waitUntil(work),
+    })
+    c.set('ctx', ctx)
+    return httpsRedirect(c) ?? next()
+  })
+
+  // These answer on any host.
+  app.get('/health', health)
+  app.route('/_dev', devRoutes)
+
+  app.use(arrive)
+  for (const route of routes) mountRoute(app, route)
+  app.notFound(() => {
+    throw failure('ROUTE_NOT_FOUND')
+  })
+  return app
+}
+
+/** Ready means that the settings are right and the database is migrated and, locally, has its demo. */
+async function health(c: Exchange): Promise<Response> {
+  const { db, config } = c.get('ctx')
+  const platform = await db.select({ id: platforms.id }).from(platforms).limit(1).get()
+  if (!platform && isDevelopment(config))
+    throw failure('SERVICE_UNAVAILABLE', { message: 'The demo is not loaded yet.' })
+  return c.json({ status: 'ok' })
+}

@@ -1,0 +1,73 @@
+import { once } from 'node:events'
+import { createServer } from 'node:net'
+import { resolve } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Config, isDevelopment } from '../config.ts'
+import { DEMO_PASSWORD, demoLogins } from '../dev/demo-logins.ts'
+import { prepareLocalSettings } from './local-settings.ts'
+import { migrateLibsql, migrateLocalD1 } from './migrate.ts'
+import { spawnWrangler } from './wrangler.ts'
+
+const START_TIMEOUT_MS = 120_000
+const CRON_INTERVAL_MS = 60_000
+
+/** Migrates, serves on 127.0.0.1, loads the demo once, and stands in for cron. */
+export async function dev(): Promise<void> {
+  const stateDir = resolve(process.env.STATE_DIR || '.state')
+  const { config, envFile } = prepareLocalSettings(stateDir)
+  await assertPortIsFree(config.PORT)
+  if (config.LIBSQL_URL) await migrateLibsql(config.LIBSQL_URL, config.LIBSQL_AUTH_TOKEN, 'migrations')
+  else await migrateLocalD1(stateDir)
+
+  const address = ['--ip', '127.0.0.1', '--port', String(config.PORT), '--inspector-port', '0']
+  const state = ['--persist-to', stateDir, '--env-file', envFile]
+  const server = spawnWrangler(
+    ['dev', ...address, ...state, '--show-interactive-dev-session=false'],
+    ['ignore', 'inherit', 'inherit'],
+  )
+  server.on('exit', (code) => process.exit(code ?? 0))
+  process.on('exit', () => server.kill())
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => server.kill())
+
+  const origin = `http://127.0.0.1:${config.PORT}`
+  if (isDevelopment(config)) {
+    await loadDemo(origin)
+    console.log(welcome(config))
+  }
+  setInterval(
+    () => fetch(`${origin}/cdn-cgi/handler/scheduled`).then((reply) => reply.text(), console.error),
+    CRON_INTERVAL_MS,
+  )
+}
+
+async function assertPortIsFree(port: number): Promise<void> {
+  const probe = createServer().listen(port, '127.0.0.1')
+  await once(probe, 'listening').catch(() => {
+    throw new Error(`Port ${port} is in use. Set PORT to another.`)
+  })
+  await once(probe.close(), 'close')
+}
+
+async function loadDemo(origin: string): Promise<void> {
+  const deadline = Date.now() + START_TIMEOUT_MS
+  while (Date.now() < deadline) {
+    const reply = await fetch(`${origin}/_dev/demo`, { method: 'POST' }).catch(() => null)
+    if (reply?.ok) return
+    if (reply) throw new Error(`The demo could not be loaded: ${await reply.text()}`)
+    await sleep(100)
+  }
+  throw new Error('The server did not start in two minutes.')
+}
+
+function welcome({ PORT }: Config): string {
+  const places = demoLogins.map(
+    ({ label, host, path, login }) => `  ${label.padEnd(11)}${`http://${host}:${PORT}${path}`.padEnd(50)}${login}`,
+  )
+  return [
+    '\nLintel is ready.\n',
+    ...places,
+    `  Mailbox    http://localhost:${PORT}/_dev/mail\n`,
+    `Every password is ${DEMO_PASSWORD}. Acme's team is manager@, staff@, support@, viewer@ and marketing@acme.example.`,
+    `Its custom domain: curl -H 'Host: acme.test' http://127.0.0.1:${PORT}/api/v1/storefront/store\n`,
+  ].join('\n')
+}

@@ -1,0 +1,44 @@
+import { randomBytes } from 'node:crypto'
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { parseEnv } from 'node:util'
+import { type Config, checkSettings, settingNames } from '../config.ts'
+
+export interface LocalSettings {
+  config: Config
+  /** The same settings as a file for wrangler, which keeps secrets off its command line. */
+  envFile: string
+}
+
+/** The settings of a local run: random secrets, made once, then whatever the environment gives. */
+export function prepareLocalSettings(stateDir: string): LocalSettings {
+  mkdirSync(stateDir, { recursive: true })
+  const secretsFile = join(stateDir, 'secrets.env')
+  if (!existsSync(secretsFile)) {
+    const secret = (): string => randomBytes(32).toString('hex')
+    writeEnvFile(secretsFile, { JWT_SECRET: secret(), ENCRYPTION_KEY: secret() })
+  }
+
+  const given = settingNames.filter((name) => process.env[name] !== undefined).map((name) => [name, process.env[name]])
+  const settings = {
+    ENVIRONMENT: 'development',
+    ...parseEnv(readFileSync(secretsFile, 'utf8')),
+    ...Object.fromEntries(given),
+  }
+  const checked = checkSettings(settings)
+  if ('problems' in checked) throw new Error(`Lintel cannot start:\n  ${checked.problems.join('\n  ')}`)
+
+  const envFile = join(stateDir, 'settings.env')
+  writeEnvFile(envFile, settings)
+  return { config: checked.config, envFile }
+}
+
+function writeEnvFile(path: string, settings: Record<string, string>): void {
+  const lines = Object.entries(settings).map(([name, value]) => {
+    const quote = ["'", '`'].find((mark) => !value.includes(mark))
+    if (!quote) throw new Error(`${name} cannot hold both ' and \` in a local run`)
+    // wrangler would expand `$NAME`.
+    return `${name}=${quote}${value.replaceAll('$', '\\$')}${quote}\n`
+  })
+  writeFileSync(path, lines.join(''), { mode: 0o600 })
+}

@@ -1,0 +1,84 @@
+import { checkApiKey } from '../access/api-key-check.ts'
+import { type Offer, refusalOf } from '../access/policy.ts'
+import type { AccountPrincipal, ApiKeyPrincipal, Principal, StoreSummary } from '../access/principal.ts'
+import type { AccessRule } from '../access/rules.ts'
+import { wrongArea } from '../access/standing.ts'
+import { failure, unlessRefused } from '../errors.ts'
+import { type VerifiedToken, verifyAccessToken } from '../sessions/access-tokens.ts'
+import { askAccount } from '../sessions/account-calls.ts'
+import { platformFor } from '../tenancy/site.ts'
+import { accessCookie } from './cookies.ts'
+import { changesState, type Exchange } from './env.ts'
+import { assertTrustedOrigin } from './origins.ts'
+
+/** Applies an access rule: returns the principal, or throws the refusal. Several rules on a request share one hop. */
+export async function admit<P extends Principal | null>(c: Exchange, rule: AccessRule<P>): Promise<P> {
+  if (rule.who === 'anyone') return null as P
+
+  const principal = c.get('principal') ?? (await (rule.who === 'optional' ? unlessRefused(identify(c)) : identify(c)))
+  if (!principal) return null as P
+  if (rule.area && rule.area !== principal.area) throw failure(wrongArea(rule.area))
+
+  const refusal = refusalOf(rule, principal, offerTo(c, principal))
+  if (refusal && rule.who === 'optional') return null as P
+  if (refusal) throw refusal
+  return principal as P
+}
+
+export function offerTo(c: Exchange, principal: Principal): Offer {
+  const site = c.get('site')
+  const { catalogue } = c.get('ctx')
+  if ('store' in principal) return { catalogue, platform: platformFor(site, principal.store) }
+  if (principal.area === 'merchant') return { catalogue, platform: site.platform }
+
+  // An admin is bound by a platform of their own, whichever platform's host they call.
+  const own = principal.selectedPlatformId ? [principal.selectedPlatformId] : principal.platformIds
+  return { catalogue, platform: own ? platformFor(site, { platformIds: own }) : site.platform }
+}
+
+async function identify(c: Exchange): Promise<Principal> {
+  const apiKey = c.req.header('X-API-Key')
+  const usesKey = apiKey !== undefined && c.get('site').area === 'store' && !c.req.header('Authorization')
+  const principal = await (usesKey ? identifyKey(c, apiKey) : identifyAccount(c))
+  if (principal.area === 'store') assertTenantHeaderAgrees(c, principal.store)
+
+  c.set('principal', principal)
+  c.get('ctx').actor = { type: principal.type, id: principal.id }
+  return principal
+}
+
+async function identifyKey(c: Exchange, key: string): Promise<ApiKeyPrincipal> {
+  const principal = await checkApiKey(c.get('ctx'), key)
+  const { store } = c.get('site')
+  if (store && store.id !== principal.store.id) throw failure('INVALID_API_KEY')
+  return principal
+}
+
+async function identifyAccount(c: Exchange): Promise<AccountPrincipal> {
+  const token = await presentedToken(c)
+  if (!token) throw failure('INVALID_TOKEN')
+  if (token.isExpired) throw failure('TOKEN_EXPIRED')
+  return askAccount(c.get('ctx'), token.accountId, (object) => object.authorize(token.accountId, token.seat))
+}
+
+/** The request's access token, if it has one, once it is known to be ours and meant for this area and store. */
+export async function presentedToken(c: Exchange): Promise<VerifiedToken | null> {
+  const { area, store } = c.get('site')
+  const header = c.req.header('Authorization')
+  const cookie = header === undefined && area !== 'platform' ? accessCookie(c, area) : undefined
+  if (header === undefined && cookie === undefined) return null
+  if (cookie !== undefined && changesState(c)) assertTrustedOrigin(c)
+
+  const token = await verifyAccessToken(c.get('ctx').config, cookie ?? /^Bearer +(\S+)$/i.exec(header ?? '')?.[1] ?? '')
+  if (token.seat.area !== area) throw failure(wrongArea(area))
+  const isStoreBound = area === 'store' || area === 'storefront'
+  if (isStoreBound && store && store.id !== token.seat.storeId) throw failure('INVALID_TOKEN')
+  return token
+}
+
+function assertTenantHeaderAgrees(c: Exchange, store: StoreSummary): void {
+  const named = c.req.header('X-Tenant-Id')?.toLowerCase()
+  if (named !== undefined && named !== store.id && named !== store.code) {
+    throw failure('STORE_ACCESS_DENIED', { message: 'X-Tenant-Id names another store than your credentials do.' })
+  }
+}

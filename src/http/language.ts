@@ -1,0 +1,28 @@
+import { getCookie } from 'hono/cookie'
+import { parseAccept } from 'hono/utils/accept'
+import type { Door } from '../accounts/accounts.ts'
+import type { Area, Language } from '../vocabulary.ts'
+import type { Exchange } from './env.ts'
+
+/** The language to answer in, as far as the caller is known so far. */
+export function languageOf(c: Exchange): Language {
+  const { area, store, platform } = c.get('site')
+  const principal = c.get('principal')
+  const chosen = principal && principal.type !== 'api_key' ? principal.preferredLanguage : null
+
+  if (area !== 'storefront' || !store) {
+    const workingIn = principal && 'store' in principal ? principal.store : store
+    return chosen ?? workingIn?.defaultLanguage ?? 'en'
+  }
+
+  const accepted = parseAccept(c.req.header('Accept-Language')?.slice(0, 200) ?? '')
+    .filter(({ q }) => q > 0)
+    .map(({ type }) => type.toLowerCase().replace(/-.*/, ''))
+  const wishes = [chosen, getCookie(c, 'lang'), store.defaultLanguage, ...accepted, platform.defaultLanguage]
+  const enabled = wishes.find((wish): wish is Language => store.languages.includes(wish as Language))
+  return enabled ?? store.languages[0] ?? 'en'
+}
+
+export function doorOf(c: Exchange, area: Area): Door {
+  return { area, site: c.get('site'), language: languageOf(c) }
+}

@@ -1,0 +1,60 @@
+import { failure, unlessRefused } from '../errors.ts'
+import { claimsOf, signAccessToken } from '../sessions/access-tokens.ts'
+import type { Issued } from '../sessions/account-object.ts'
+import { endSession, endSessionByToken, refreshSession } from '../sessions/sessions.ts'
+import type { SignedIn } from '../sessions/sign-in.ts'
+import type { Area } from '../vocabulary.ts'
+import { clearSessionCookies, refreshCookie, setDeviceCookie, setSessionCookies } from './cookies.ts'
+import type { Exchange } from './env.ts'
+import { presentedToken } from './guard.ts'
+import { doorOf } from './language.ts'
+import { assertTrustedOrigin } from './origins.ts'
+
+/** The tokens that the delivery mode lets a script see. */
+export interface VisibleTokens {
+  access_token?: string
+  refresh_token?: string
+  device_token?: string
+}
+
+/** Signs the access token and sets the cookies. */
+export async function handOver(c: Exchange, issued: Issued | SignedIn): Promise<VisibleTokens> {
+  const { principal, delivery, refresh } = issued
+  const ctx = c.get('ctx')
+  c.set('principal', principal)
+  ctx.actor = { type: principal.type, id: principal.id }
+
+  const accessToken = await signAccessToken(ctx.config, claimsOf(principal, c.get('site').platforms))
+  const deviceToken = 'deviceToken' in issued ? issued.deviceToken : undefined
+  if (delivery === 'body')
+    return { access_token: accessToken, refresh_token: refresh?.token, device_token: deviceToken }
+
+  setSessionCookies(c, issued, accessToken)
+  if (deviceToken) setDeviceCookie(c, principal.area, deviceToken)
+  return delivery === 'cookie' ? { access_token: accessToken } : {}
+}
+
+/** A refusal clears no cookie: another tab may just have set a good one. */
+export async function renew(c: Exchange, area: Area, tokenInBody?: string): Promise<Issued> {
+  const token = tokenInBody ?? refreshCookie(c, area)
+  if (token === undefined) throw failure('INVALID_REFRESH_TOKEN')
+
+  const issued = await refreshSession(c.get('ctx'), doorOf(c, area), token)
+  // The successor goes back the way its predecessor came, so a script can never turn a cookie into a readable token.
+  if (tokenInBody !== undefined) return { ...issued, delivery: 'body' }
+  return issued.delivery === 'body' ? { ...issued, delivery: 'cookie' } : issued
+}
+
+/** Either token is enough, and a lapsed access token still names its session. Signing out twice is no error. */
+export async function signOut(c: Exchange, area: Area, tokenInBody?: string): Promise<void> {
+  const ctx = c.get('ctx')
+  const cookie = tokenInBody === undefined ? refreshCookie(c, area) : undefined
+  if (cookie !== undefined) assertTrustedOrigin(c)
+
+  const refreshToken = tokenInBody ?? cookie
+  const hadRefreshToken = refreshToken !== undefined && (await endSessionByToken(ctx, doorOf(c, area), refreshToken))
+  const access = await (hadRefreshToken ? unlessRefused(presentedToken(c)) : presentedToken(c))
+  if (access) await endSession(ctx, access.accountId, access.seat.sessionId, 'auth.logout')
+  else if (!hadRefreshToken) throw failure('INVALID_TOKEN')
+  clearSessionCookies(c, area)
+}

@@ -1,0 +1,55 @@
+import { failure } from '../errors.ts'
+
+export interface Limit {
+  max: number
+  windowMs: number
+}
+
+/** Hits within the window, oldest first. */
+export type Hits = [time: number, count: number][]
+
+export interface Verdict {
+  allowed: boolean
+  limit: number
+  remaining: number
+  /** When the oldest hit leaves the window. */
+  resetAt: number
+}
+
+/** Hits in the same sixtieth of a window share an entry, which bounds the space at any limit. */
+const SLOTS = 60
+
+/** Counts a hit if there is room. Refused hits are not counted, so waiting for `resetAt` always works. */
+export function takeHit(hits: Hits, { max, windowMs }: Limit, now: number): Verdict {
+  while (hits[0] && hits[0][0] <= now - windowMs) hits.shift()
+  const used = hits.reduce((sum, [, count]) => sum + count, 0)
+  const allowed = used < max
+
+  if (allowed) {
+    const slot = (time: number): number => Math.floor((time * SLOTS) / windowMs)
+    const newest = hits.at(-1)
+    // A shared entry takes the later time: a hit may be remembered a little longer, never shorter.
+    if (newest && slot(newest[0]) === slot(now)) hits[hits.length - 1] = [now, newest[1] + 1]
+    else hits.push([now, 1])
+  }
+  return { allowed, limit: max, remaining: allowed ? max - used - 1 : 0, resetAt: (hits[0]?.[0] ?? now) + windowMs }
+}
+
+export function returnHit(hits: Hits): void {
+  const newest = hits.at(-1)
+  if (newest && --newest[1] === 0) hits.pop()
+}
+
+export function overLimit(verdict: Verdict, code: 'RATE_LIMIT_EXCEEDED' | 'ACCOUNT_LOCKED', message?: string): Error {
+  const retryAfter = Math.max(1, Math.ceil((verdict.resetAt - Date.now()) / 1000))
+  return failure(code, {
+    message,
+    details: { retry_after: retryAfter },
+    headers: {
+      'Retry-After': String(retryAfter),
+      'X-RateLimit-Limit': String(verdict.limit),
+      'X-RateLimit-Remaining': '0',
+      'X-RateLimit-Reset': String(Math.ceil(verdict.resetAt / 1000)),
+    },
+  })
+}

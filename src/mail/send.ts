@@ -1,0 +1,41 @@
+import type { Context } from '../context.ts'
+import { countHit } from '../limits/limiter.ts'
+import type { Verdict } from '../limits/sliding-window.ts'
+import { type Job, type JobKind, job } from '../storage/outbox.ts'
+import { HOUR } from '../time.ts'
+import { asHtml, asText } from './layout.ts'
+import { type Sender, type Topic, writeLetter } from './letters.ts'
+import { type Mail, putInMailbox } from './mailbox.ts'
+import { transportOf } from './transports.ts'
+
+export const mailJob: JobKind<Mail> = {
+  name: 'mail',
+  // Locally, a script may read the mailbox the moment it has its reply.
+  blocksReply: (ctx) => transportOf(ctx) === putInMailbox,
+  run: (ctx, mail, attempt) => transportOf(ctx)(ctx, mail, attempt.id),
+}
+
+/** A job for `commit`: the mail goes if, and only if, the change is stored. */
+export async function mail(_ctx: Context, to: string, topic: Topic, sender: Sender): Promise<Job> {
+  const letter = writeLetter(topic, sender)
+  const content = { subject: letter.subject, text: asText(letter), html: asHtml(letter, sender) }
+  return job(mailJob, { to, fromName: sender.name, ...content })
+}
+
+const ACROSS_STORES = 4
+
+/**
+ * Counts a mail that someone other than the recipient can trigger. Kinds count apart, so a flood of one cannot
+ * hold back another. An address that has not proved itself is also counted across stores, or a stranger could
+ * multiply the limit by their number.
+ */
+export async function allowMail(
+  ctx: Context,
+  { to, kind, realm, isProven = false }: { to: string; kind: Topic['kind']; realm: string; isProven?: boolean },
+): Promise<Verdict> {
+  const max = ctx.config.MAIL_LIMIT_PER_HOUR
+  const here = await countHit(ctx, ['mail', to, kind, realm], { max, windowMs: HOUR })
+  if (!here.allowed) return here
+  const everywhere = await countHit(ctx, ['mail', to, kind], { max: max * ACROSS_STORES, windowMs: HOUR })
+  return isProven ? here : everywhere
+}

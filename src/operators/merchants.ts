@@ -1,0 +1,186 @@
+import { and, eq, inArray, type SQL } from 'drizzle-orm'
+import * as z from 'zod'
+import { invalidate } from '../access/invalidation.ts'
+import { findByLogin, insertStaff, isEmailFree } from '../accounts/accounts.ts'
+import { activationLink } from '../accounts/password-changes.ts'
+import type { Context } from '../context.ts'
+import { failure, found, invalidField } from '../errors.ts'
+import { displayName, email, fold, id, timestamp } from '../fields.ts'
+import { type Change, changesBetween, commit } from '../storage/commit.ts'
+import { anyRow, noRow } from '../storage/database.ts'
+import { newId } from '../storage/ids.ts'
+import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
+import { accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
+import { members } from '../storage/schema/teams.ts'
+import { merchants, type Platform, stores } from '../storage/schema/tenancy.ts'
+import { refreshDirectory } from '../tenancy/directory.ts'
+import { iso } from '../time.ts'
+import { isAdminRole } from '../vocabulary.ts'
+import { readPlatform } from './platforms.ts'
+import { merchantIn, type Scope, whollyWithin } from './scope.ts'
+
+export const newMerchantSchema = z.strictObject({
+  name: displayName,
+  owner_email: email,
+  contact_email: email.nullish(),
+  platform_id: id.optional(),
+})
+export const profilePatchSchema = z.strictObject({ name: displayName, contact_email: email.nullable() }).partial()
+export const merchantPatchSchema = profilePatchSchema.extend({ is_active: z.boolean().optional() })
+
+export const merchantSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  contact_email: z.string().nullable(),
+  owner_id: z.string(),
+  owner_email: z.string(),
+  platform_id: z.string(),
+  is_active: z.boolean(),
+  created_at: timestamp,
+})
+export type MerchantView = z.infer<typeof merchantSchema>
+
+function readMerchants(ctx: Context, scope: Scope, page: SearchQuery, only?: SQL): Promise<Page<MerchantView>> {
+  const select = ctx.db
+    .select({ id: merchants.id, merchant: merchants, ownerEmail: accounts.email })
+    .from(merchants)
+    .innerJoin(accounts, eq(accounts.id, merchants.ownerId))
+  return readPage(select, {
+    key: merchants.id,
+    page,
+    where: [only, merchantIn(scope), matching(page.q, merchants.searchName, accounts.email)],
+    view: ({ merchant, ownerEmail }) => ({
+      id: merchant.id,
+      name: merchant.name,
+      contact_email: merchant.contactEmail,
+      owner_id: merchant.ownerId,
+      owner_email: ownerEmail,
+      platform_id: merchant.platformId,
+      is_active: merchant.isActive,
+      created_at: iso(merchant.createdAt),
+    }),
+  })
+}
+
+export function listMerchants(ctx: Context, scope: Scope, page: SearchQuery): Promise<Page<MerchantView>> {
+  return readMerchants(ctx, scope, page)
+}
+
+export async function readMerchant(ctx: Context, scope: Scope, id: string): Promise<MerchantView> {
+  const { items } = await readMerchants(ctx, scope, { limit: 1 }, eq(merchants.id, id))
+  return found(items[0], 'MERCHANT_NOT_FOUND')
+}
+
+type Appointment = Required<Omit<Change, 'audit'>> & { ownerId: string }
+
+/** Makes the address an owner: a new account that is mailed an activation link, or a member who keeps their password. */
+async function appointOwner(ctx: Context, platform: Platform, address: string): Promise<Appointment> {
+  const known = await findByLogin(ctx, STAFF_REALM, address)
+  if (known && isAdminRole(known.role)) throw invalidField('owner_email', 'An admin cannot own a merchant')
+
+  const owner = { id: known?.id ?? newId('usr'), email: address }
+  const link = known?.passwordHash ? { writes: [], jobs: [] } : await activationLink(ctx, platform, 'merchant', owner)
+  const save = known
+    ? ctx.db.update(accounts).set({ role: 'merchant_owner' }).where(eq(accounts.id, owner.id))
+    : insertStaff(ctx, { ...owner, role: 'merchant_owner' })
+  const isFree = known ? noRow(merchants, eq(merchants.ownerId, owner.id)) : isEmailFree(STAFF_REALM, address)
+  return {
+    ownerId: owner.id,
+    requires: [[isFree, failure('MERCHANT_ALREADY_EXISTS')]],
+    writes: [save, ...link.writes],
+    jobs: [invalidate({ accountIds: [owner.id] }), ...link.jobs],
+  }
+}
+
+export async function createMerchant(
+  ctx: Context,
+  platform: Platform,
+  input: z.infer<typeof newMerchantSchema>,
+): Promise<MerchantView> {
+  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, platform, input.owner_email)
+  const id = newId('mer')
+  const { name, contact_email: contactEmail } = input
+  const row = {
+    id,
+    name,
+    searchName: fold(name),
+    contactEmail,
+    ownerId,
+    platformId: platform.id,
+    createdAt: Date.now(),
+  }
+  await commit(ctx, {
+    requires,
+    writes: [...writes, ctx.db.insert(merchants).values(row)],
+    audit: {
+      action: 'merchant.create',
+      target: { type: 'merchant', id },
+      merchantId: id,
+      details: { name, owner_id: ownerId },
+    },
+    jobs,
+  })
+  return readMerchant(ctx, null, id)
+}
+
+export async function updateMerchant(
+  ctx: Context,
+  scope: Scope,
+  id: string,
+  patch: z.infer<typeof merchantPatchSchema>,
+): Promise<MerchantView> {
+  const merchant = await readMerchant(ctx, scope, id)
+  const changes = changesBetween(merchant, patch)
+  if (Object.keys(changes).length === 0) return merchant
+
+  const { name, contact_email: contactEmail, is_active: isActive } = patch
+  const columns = { name, searchName: name && fold(name), contactEmail, isActive }
+  await commit(ctx, {
+    requires: whollyWithin(scope, { merchantId: id }),
+    writes: [ctx.db.update(merchants).set(columns).where(eq(merchants.id, id))],
+    audit: { action: 'merchant.update', target: { type: 'merchant', id }, merchantId: id, details: { changes } },
+    jobs: changes.is_active
+      ? [invalidate({ merchantId: id }), refreshDirectory({ merchantId: id })]
+      : [invalidate({ accountIds: [merchant.owner_id] })],
+  })
+  return { ...merchant, ...patch }
+}
+
+/** The former owner keeps their account and any membership elsewhere, and nothing in these stores. */
+export async function transferOwnership(
+  ctx: Context,
+  scope: Scope,
+  id: string,
+  ownerEmail: string,
+): Promise<MerchantView> {
+  const { db } = ctx
+  const merchant = await readMerchant(ctx, scope, id)
+  if (merchant.owner_email === ownerEmail) return merchant
+
+  const platform = await readPlatform(ctx, null, merchant.platform_id)
+  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, platform, ownerEmail)
+  const formerId = merchant.owner_id
+  const itsStores = db.select({ id: stores.id }).from(stores).where(eq(stores.merchantId, id))
+  await commit(ctx, {
+    requires: [
+      ...whollyWithin(scope, { merchantId: id }),
+      [anyRow(merchants, eq(merchants.id, id), eq(merchants.ownerId, formerId)), failure('EDIT_CONFLICT')],
+      ...requires,
+    ],
+    writes: [
+      ...writes,
+      db.update(merchants).set({ ownerId }).where(eq(merchants.id, id)),
+      db.update(accounts).set({ role: 'store_member' }).where(eq(accounts.id, formerId)),
+      // An owner has no role row, so that nothing can restrict them.
+      db.delete(members).where(and(eq(members.accountId, ownerId), inArray(members.storeId, itsStores))),
+    ],
+    audit: {
+      action: 'merchant.transfer',
+      target: { type: 'merchant', id },
+      merchantId: id,
+      details: { changes: { owner_id: { from: formerId, to: ownerId } } },
+    },
+    jobs: [invalidate({ accountIds: [formerId] }), ...jobs],
+  })
+  return readMerchant(ctx, null, id)
+}

@@ -1,0 +1,101 @@
+import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose'
+import type { AccountPrincipal } from '../access/principal.ts'
+import type { Seat } from '../access/standing.ts'
+import type { Config } from '../config.ts'
+import { failure } from '../errors.ts'
+import { keyId, signingSecrets } from '../secrets.ts'
+import type { Platform } from '../storage/schema/tenancy.ts'
+import { type Area, areas } from '../vocabulary.ts'
+
+const MAX_TOKEN_LENGTH = 8192
+
+interface SigningKey {
+  kid: string
+  key: CryptoKey
+}
+
+const keyRings = new WeakMap<Config, [SigningKey, ...SigningKey[]]>()
+
+/** The current key first. Importing a key costs more than using it, so it is done once. */
+async function keyRing(config: Config): Promise<[SigningKey, ...SigningKey[]]> {
+  const known = keyRings.get(config)
+  if (known) return known
+
+  const importing = signingSecrets(config).map(async (secret) => {
+    const bytes = new TextEncoder().encode(secret)
+    const key = await crypto.subtle.importKey('raw', bytes, { name: 'HMAC', hash: 'SHA-256' }, false, [
+      'sign',
+      'verify',
+    ])
+    return { kid: keyId(secret), key }
+  })
+  const ring = (await Promise.all(importing)) as [SigningKey, ...SigningKey[]]
+  keyRings.set(config, ring)
+  return ring
+}
+
+/** The claims are for other services to read. Lintel itself trusts only the subject and the seat. */
+export function claimsOf(principal: AccountPrincipal, platforms: Platform[]): JWTPayload {
+  const { id: sub, area: aud, sessionId: sid, role, email, username } = principal
+  const claims = { sub, aud, sid, role, email, username: username ?? undefined }
+
+  switch (principal.area) {
+    case 'admin': {
+      const selected = platforms.find(({ id }) => id === principal.selectedPlatformId)
+      const accessible_platforms = principal.platformIds ?? undefined
+      return { ...claims, accessible_platforms, platform_id: selected?.id, platform_code: selected?.code }
+    }
+    case 'merchant':
+      return claims
+    case 'store':
+      return {
+        ...claims,
+        store_id: principal.store.id,
+        store_code: principal.store.code,
+        store_role: principal.storeRole,
+      }
+    case 'storefront':
+      return { ...claims, store_id: principal.store.id, store_code: principal.store.code, type: 'customer' }
+  }
+}
+
+export async function signAccessToken(config: Config, claims: JWTPayload): Promise<string> {
+  const [{ kid, key }] = await keyRing(config)
+  const iat = Math.floor(Date.now() / 1000)
+  const own = { iss: config.JWT_ISSUER, iat, exp: iat + config.ACCESS_TOKEN_SECONDS, jti: crypto.randomUUID() }
+  return new SignJWT({ ...claims, ...own }).setProtectedHeader({ alg: 'HS256', typ: 'JWT', kid }).sign(key)
+}
+
+export interface VerifiedToken {
+  accountId: string
+  seat: Seat
+  isExpired: boolean
+}
+
+/** The one verifier. An expired token is returned as such, since it is still good for signing out. */
+export async function verifyAccessToken(config: Config, token: string): Promise<VerifiedToken> {
+  if (token.length > MAX_TOKEN_LENGTH) throw failure('INVALID_TOKEN')
+  const ring = await keyRing(config)
+  try {
+    const { payload } = await jwtVerify(token, ({ kid }) => (ring.find((each) => each.kid === kid) ?? ring[0]).key, {
+      algorithms: ['HS256'],
+      typ: 'JWT',
+      issuer: config.JWT_ISSUER,
+      audience: [...areas],
+      requiredClaims: ['exp', 'sub', 'sid'],
+    })
+    return describe(payload, false)
+  } catch (error) {
+    // jose checks the expiry last, so all else about such a token is right.
+    if (error instanceof errors.JWTExpired) return describe(error.payload, true)
+    throw failure('INVALID_TOKEN')
+  }
+}
+
+function describe(payload: JWTPayload, isExpired: boolean): VerifiedToken {
+  const text = (claim: unknown): string | null => (typeof claim === 'string' && claim !== '' ? claim : null)
+  const [accountId, sessionId, area] = [text(payload.sub), text(payload.sid), text(payload.aud) as Area | null]
+  if (!accountId || !sessionId || !area) throw failure('INVALID_TOKEN')
+  const seat = { sessionId, area, storeId: text(payload.store_id), platformId: text(payload.platform_id) }
+  return { accountId, seat, isExpired }
+}

@@ -1,0 +1,170 @@
+import { and, eq } from 'drizzle-orm'
+import { loadGrants } from '../access/grants.ts'
+import { areaRules, placeOf } from '../access/principal.ts'
+import { isUsable } from '../access/standing.ts'
+import { actorOf, type Door, findByLogin, realmOf } from '../accounts/accounts.ts'
+import { checkPassword } from '../accounts/credentials.ts'
+import { deviceTokenFor } from '../accounts/known-devices.ts'
+import { hashPassword, needsRehash } from '../accounts/passwords.ts'
+import { checkSecondFactor, type SecondFactor } from '../accounts/second-factor.ts'
+import type { Context } from '../context.ts'
+import { ApiError, failure, invalidFields } from '../errors.ts'
+import { commit } from '../storage/commit.ts'
+import type { Write } from '../storage/database.ts'
+import { newId } from '../storage/ids.ts'
+import { type Account, accounts } from '../storage/schema/accounts.ts'
+import type { Delivery } from '../vocabulary.ts'
+import { askAccount, callAccount } from './account-calls.ts'
+import type { Issued } from './account-object.ts'
+
+/** What every way of signing in may be given, besides its own proof. */
+export interface SignInOptions extends SecondFactor {
+  remember_me?: boolean
+  store_code?: string
+  token_delivery?: Delivery
+}
+
+export interface SignedIn extends Issued {
+  deviceToken: string
+}
+
+export async function signInWithPassword(
+  ctx: Context,
+  door: Door,
+  input: SignInOptions & { login: string; password: string; deviceToken?: string },
+): Promise<SignedIn> {
+  const known = await findByLogin(ctx, realmOf(door), input.login)
+  const account = known && areaRules[door.area].roles.includes(known.role) ? known : undefined
+
+  return auditingFailure(ctx, door, { account, method: 'password' }, async () => {
+    const guess = { password: input.password, deviceToken: input.deviceToken }
+    const isRight = await checkPassword(ctx, account ?? { realm: realmOf(door), login: input.login }, guess)
+    if (!account?.passwordHash || !isRight) throw failure('INVALID_CREDENTIALS')
+
+    const writes = needsRehash(ctx.config, account.passwordHash)
+      ? [(await rehash(ctx, account, input.password)).write]
+      : []
+    return openSession(ctx, door, { account, method: 'password', writes }, input)
+  })
+}
+
+/** An account whose holder has shown a first factor. */
+export interface Proven {
+  account: Account
+  method: string
+  /** The proof was itself two factors, as a passkey with user verification is. */
+  isMultiFactor?: boolean
+  /** Stored together with the sign-in. */
+  writes?: Write[]
+}
+
+/** Where every way of signing in ends: the account's state, its store, the second factor, the session, the audit. */
+export async function openSession(ctx: Context, door: Door, proven: Proven, options: SignInOptions): Promise<SignedIn> {
+  const { account, method, writes = [] } = proven
+  if (!account.isActive) throw failure('USER_NOT_ACTIVE')
+  if (account.emailVerifiedAt === null) throw failure('EMAIL_NOT_VERIFIED')
+  // Before the second factor, so that a missing store code does not use up a one-time code.
+  const storeId = await chooseStore(ctx, door, account, options.store_code)
+  if (!proven.isMultiFactor) await checkSecondFactor(ctx, door, account, options)
+
+  const sessionId = newId('ses')
+  const issued = await askAccount(ctx, account.id, (object) =>
+    object.open(account.id, {
+      sessionId,
+      area: door.area,
+      storeId,
+      platformId: null,
+      delivery: options.token_delivery ?? 'cookie',
+      rememberMe: options.remember_me ?? false,
+      epoch: account.sessionEpoch,
+      client: ctx.client,
+    }),
+  )
+
+  ctx.actor = actorOf(account)
+  try {
+    await commit(ctx, {
+      writes: [...writes, ctx.db.update(accounts).set({ lastLoginAt: Date.now() }).where(eq(accounts.id, account.id))],
+      audit: {
+        action: 'auth.login',
+        target: actorOf(account),
+        ...placeOf(issued.principal),
+        details: { area: door.area, method, session_id: sessionId },
+      },
+    })
+  } catch (error) {
+    // Nobody will ever hold its tokens, so it should not show among the account's devices.
+    ctx.defer(callAccount(ctx, account.id, (object) => object.end(sessionId)))
+    throw error
+  }
+  return { ...issued, deviceToken: deviceTokenFor(ctx.config, account) }
+}
+
+/** Runs a sign-in, and audits its refusal. What was typed is not recorded: it is sometimes a password. */
+export async function auditingFailure<T>(
+  ctx: Context,
+  door: Door,
+  { account, method }: { account: Account | undefined; method: string },
+  signIn: () => Promise<T>,
+): Promise<T> {
+  try {
+    return await signIn()
+  } catch (error) {
+    const isRefusal =
+      error instanceof ApiError && [401, 403, 429].includes(error.status) && error.code !== 'MFA_REQUIRED'
+    if (isRefusal) {
+      await commit(ctx, {
+        audit: {
+          action: 'auth.login_failed',
+          target: account ? actorOf(account) : null,
+          ...(await placeOfFailure(ctx, door, account)),
+          details: { area: door.area, method, reason: error.code },
+        },
+      })
+    }
+    throw error
+  }
+}
+
+/** A store's trail names only its own people, or its owner could use it to learn who has a staff account. */
+async function placeOfFailure(ctx: Context, door: Door, account: Account | undefined): Promise<{ storeId?: string }> {
+  if (door.area === 'storefront') return { storeId: door.site.store?.id }
+  if (door.area !== 'store') return {}
+
+  // Asked for unknown accounts too, so that they take as long.
+  const accountId = account?.id ?? newId('usr')
+  const stores = (await loadGrants(ctx.db, accountId))?.stores.map(({ store }) => store.id) ?? []
+  const hostStore = door.site.store?.id
+  if (hostStore) return stores.includes(hostStore) ? { storeId: hostStore } : {}
+  return stores.length === 1 ? { storeId: stores[0] } : {}
+}
+
+async function chooseStore(
+  ctx: Context,
+  door: Door,
+  account: Account,
+  code: string | undefined,
+): Promise<string | null> {
+  if (door.area === 'storefront') return account.realm
+  if (door.area !== 'store') return null
+
+  const grants = await callAccount(ctx, account.id, (object) => object.stores(account.id))
+  const usable = grants.filter(isUsable)
+  const wanted = door.site.store?.code ?? code
+  if (!wanted && usable.length > 1) {
+    const stores = usable.map(({ store }) => ({ code: store.code, name: store.name }))
+    throw invalidFields([{ field: 'store_code', message: 'You belong to several stores: name one' }], { stores })
+  }
+
+  const grant = wanted ? grants.find(({ store }) => store.code === wanted) : (usable[0] ?? grants[0])
+  if (!grant?.isOpen) throw failure('STORE_ACCESS_DENIED')
+  if (!grant.isActiveMember) throw failure('INACTIVE_STORE_MEMBERSHIP')
+  return grant.store.id
+}
+
+/** Only if the hash is still the one that was checked, or it could undo a reset that happened meanwhile. */
+async function rehash(ctx: Context, account: Account, password: string): Promise<{ write: Write }> {
+  const passwordHash = await hashPassword(ctx.config, password)
+  const unchanged = and(eq(accounts.id, account.id), eq(accounts.passwordHash, account.passwordHash ?? ''))
+  return { write: ctx.db.update(accounts).set({ passwordHash }).where(unchanged) }
+}

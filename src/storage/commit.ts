@@ -1,0 +1,99 @@
+import { type SQL, sql } from 'drizzle-orm'
+import type { Actor, Context } from '../context.ts'
+import { type ApiError, causesOf } from '../errors.ts'
+import type { Write } from './database.ts'
+import { newId } from './ids.ts'
+import { enqueue, type Job, startJobs } from './outbox.ts'
+import { auditLog } from './schema/records.ts'
+
+/** A condition that must hold inside the transaction, and what to answer if it does not. */
+export type Precondition = readonly [condition: SQL, otherwise: ApiError]
+
+export interface AuditEntry {
+  action: string
+  target: { type: string; id: string } | null
+  /** Defaults to the caller. */
+  actor?: Actor
+  storeId?: string | null
+  merchantId?: string | null
+  platformId?: string | null
+  /** What changed. Never a secret, and never a customer's personal data, which must stay erasable. */
+  details?: Record<string, unknown>
+}
+
+export interface Change {
+  requires?: Precondition[]
+  writes?: Write[]
+  audit: AuditEntry | AuditEntry[]
+  jobs?: Job[]
+}
+
+/**
+ * The one way to change what is stored: preconditions, rows, audit entries and outbox jobs go in one batch,
+ * which happens whole or not at all. Jobs that take access away have run when this returns.
+ */
+export async function commit(ctx: Context, change: Change): Promise<void> {
+  const { requires = [], writes = [], jobs = [] } = change
+  const queued = await Promise.all(jobs.map((job) => enqueue(ctx, job)))
+  const batch = [
+    ...requires.map(([condition], index) => abortUnless(ctx, condition, index)),
+    ...writes,
+    ...[change.audit].flat().map((entry) => auditRow(ctx, entry)),
+    ...queued.map(({ write }) => write),
+  ]
+
+  try {
+    await ctx.db.batch(batch as [Write, ...Write[]])
+  } catch (error) {
+    const unmet = /unmet-(\d+)/.exec(causesOf(error).at(-1)?.message ?? '')
+    throw (unmet && requires[Number(unmet[1])]?.[1]) ?? error
+  }
+  await startJobs(ctx, jobs)
+}
+
+/** Like `commit`, for a change whose refusal the caller must not hear about. Says whether it happened. */
+export async function commitUnless(ctx: Context, refusal: ApiError, change: Change): Promise<boolean> {
+  try {
+    await commit(ctx, change)
+    return true
+  } catch (error) {
+    if (error === refusal) return false
+    throw error
+  }
+}
+
+// D1 has no interactive transactions, and SQLite has no RAISE outside triggers. A malformed JSON path does abort
+// the batch, and the error quotes the path, which tells us the precondition that failed.
+function abortUnless(ctx: Context, condition: SQL, index: number): Write {
+  const path = sql`case when ${condition} then '$' else ${sql.raw(`'unmet-${index}'`)} end`
+  return ctx.db.run(sql`select json_extract('{}', ${path})`)
+}
+
+function auditRow(ctx: Context, entry: AuditEntry): Write {
+  const actor = entry.actor ?? ctx.actor
+  return ctx.db.insert(auditLog).values({
+    id: newId('aud'),
+    action: entry.action,
+    actorType: actor.type,
+    actorId: actor.id,
+    targetType: entry.target?.type,
+    targetId: entry.target?.id,
+    storeId: entry.storeId,
+    merchantId: entry.merchantId,
+    platformId: entry.platformId,
+    ip: ctx.client.ip,
+    requestId: ctx.requestId,
+    details: entry.details ?? {},
+    createdAt: Date.now(),
+  })
+}
+
+/** The fields of `patch` that differ from `before`, for an audit entry. */
+export function changesBetween(before: object, patch: object): Record<string, { from: unknown; to: unknown }> {
+  const old: Record<string, unknown> = { ...before }
+  return Object.fromEntries(
+    Object.entries(patch)
+      .filter(([field, to]) => to !== undefined && JSON.stringify(to) !== JSON.stringify(old[field]))
+      .map(([field, to]) => [field, { from: old[field] ?? null, to }]),
+  )
+}

@@ -1,0 +1,45 @@
+import { createClient, type InArgs } from '@libsql/client/web'
+
+export interface Statement {
+  sql: string
+  params: unknown[]
+}
+
+export type Rows = unknown[][]
+
+/** All that Lintel asks of a SQL service. A batch is one transaction. */
+export interface Driver {
+  query(statement: Statement): Promise<Rows>
+  batch(statements: Statement[]): Promise<Rows[]>
+}
+
+export function d1Driver(d1: D1Database): Driver {
+  const prepare = ({ sql, params }: Statement): D1PreparedStatement => d1.prepare(sql).bind(...params)
+  return {
+    query: (statement) => prepare(statement).raw(),
+    // D1 gives a batch's rows as objects, so two columns of one name would collapse: alias them.
+    batch: async (statements) => {
+      const results = await d1.batch<Record<string, unknown>>(statements.map(prepare))
+      return results.map((result) => result.results.map(Object.values))
+    },
+  }
+}
+
+const LIBSQL_TIMEOUT_MS = 15_000
+
+export function libsqlDriver(url: string, authToken: string | undefined): Driver {
+  const client = createClient({
+    url,
+    authToken,
+    fetch: (request: Request) => fetch(request, { signal: AbortSignal.timeout(LIBSQL_TIMEOUT_MS) }),
+  })
+  const prepare = ({ sql, params }: Statement): { sql: string; args: InArgs } => ({ sql, args: params as InArgs })
+  return {
+    query: async (statement) => (await client.execute(prepare(statement))).rows.map((row) => Array.from(row)),
+    batch: async (statements) => {
+      const mode = statements.every(({ sql }) => sql.startsWith('select')) ? 'read' : 'write'
+      const results = await client.batch(statements.map(prepare), mode)
+      return results.map((result) => result.rows.map((row) => Array.from(row)))
+    },
+  }
+}

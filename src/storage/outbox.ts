@@ -1,0 +1,122 @@
+import { eq, inArray, lte, sql } from 'drizzle-orm'
+import type { Context } from '../context.ts'
+import { causesOf } from '../errors.ts'
+import { logFailure } from '../log.ts'
+import { seal, unseal } from '../secrets.ts'
+import { HOUR, MINUTE, SECOND } from '../time.ts'
+import type { Write } from './database.ts'
+import { newId } from './ids.ts'
+import { outbox } from './schema/records.ts'
+
+/** A kind of work that must follow a committed change. It may run more than once, so it must be safe to repeat. */
+export interface JobKind<Payload = never> {
+  /** Stored with the row: never rename it. */
+  name: string
+  /** Whether the reply waits for the work, and is a 503 if it fails. Otherwise it runs after the reply. */
+  blocksReply(ctx: Context): boolean
+  run(ctx: Context, payload: Payload, attempt: JobAttempt): Promise<void>
+}
+
+export interface JobAttempt {
+  /** The same on every attempt. */
+  id: string
+  number: number
+}
+
+export interface Job {
+  id: string
+  kind: JobKind
+  payload: unknown
+}
+
+/** Thrown by a job that knows how long to wait. */
+export class RetryLater extends Error {
+  readonly waitMs: number
+
+  constructor(message: string, waitMs: number) {
+    super(message)
+    this.waitMs = waitMs
+  }
+}
+
+export const OUTBOX_SEAL = 'outbox'
+/** With the back-off below, about two days. */
+export const MAX_ATTEMPTS = 16
+/** Longer than any attempt, so that cron leaves alone what is still running. */
+const LEASE = MINUTE
+const DRAINED_AT_ONCE = 25
+const DRAIN_ROUNDS = 8
+
+export function job<Payload>(kind: JobKind<Payload>, payload: Payload): Job {
+  return { id: newId('job'), kind, payload }
+}
+
+/** The job's row. Payloads are sealed, since mail holds links. */
+export async function enqueue(ctx: Context, { id, kind, payload }: Job): Promise<{ write: Write }> {
+  const sealed = await seal(ctx.config, OUTBOX_SEAL, JSON.stringify(payload))
+  const row = { id, kind: kind.name, payload: sealed, attempts: 1, dueAt: Date.now() + LEASE }
+  // Wrapped, because a bare query would run on being returned from an async function.
+  return { write: ctx.db.insert(outbox).values(row) }
+}
+
+/** The first attempt at jobs whose rows were just committed. */
+export async function startJobs(ctx: Context, jobs: Job[]): Promise<void> {
+  const blocking = jobs.filter(({ kind }) => kind.blocksReply(ctx))
+  for (const { id, kind, payload } of jobs.filter((each) => !blocking.includes(each))) {
+    ctx.defer(attempt(ctx, { id, number: 1 }, (current) => kind.run(ctx, payload as never, current)))
+  }
+  await Promise.all(
+    blocking.map(async ({ id, kind, payload }) => {
+      await kind.run(ctx, payload as never, { id, number: 1 })
+      ctx.defer(remove(ctx, id))
+    }),
+  )
+}
+
+/** Runs the jobs that are due. Claiming a row moves its due time, so overlapping runs never take the same one. */
+export async function drainOutbox(ctx: Context, kinds: JobKind[]): Promise<void> {
+  for (let round = 0; round < DRAIN_ROUNDS; round++) {
+    const now = Date.now()
+    const due = ctx.db.select({ id: outbox.id }).from(outbox).where(lte(outbox.dueAt, now)).orderBy(outbox.dueAt)
+    const rows = await ctx.db
+      .update(outbox)
+      .set({ dueAt: now + LEASE, attempts: sql`${outbox.attempts} + 1` })
+      .where(inArray(outbox.id, due.limit(DRAINED_AT_ONCE)))
+      .returning()
+
+    await Promise.all(
+      rows.map((row) =>
+        attempt(ctx, { id: row.id, number: row.attempts }, async (current) => {
+          const kind = kinds.find(({ name }) => name === row.kind)
+          if (!kind) throw new Error(`No job is called ${row.kind}`)
+          await kind.run(ctx, JSON.parse(await unseal(ctx.config, OUTBOX_SEAL, row.payload)) as never, current)
+        }),
+      ),
+    )
+    if (rows.length < DRAINED_AT_ONCE) return
+  }
+}
+
+async function attempt(ctx: Context, current: JobAttempt, run: (current: JobAttempt) => Promise<void>): Promise<void> {
+  try {
+    await run(current)
+  } catch (error) {
+    const givesUp = current.number >= MAX_ATTEMPTS
+    logFailure(givesUp ? 'job.abandoned' : 'job.failed', error, { job: current.id, attempt: current.number })
+    if (!givesUp) {
+      const dueAt = Date.now() + backOff(current.number, error)
+      await ctx.db.update(outbox).set({ dueAt }).where(eq(outbox.id, current.id))
+      return
+    }
+  }
+  await remove(ctx, current.id)
+}
+
+function backOff(attempts: number, error: unknown): number {
+  const asked = causesOf(error).find((cause) => cause instanceof RetryLater)?.waitMs ?? 0
+  return Math.max(Math.min(asked, 24 * HOUR), Math.min(30 * SECOND * 2 ** (attempts - 1), 8 * HOUR))
+}
+
+async function remove(ctx: Context, id: string): Promise<void> {
+  await ctx.db.delete(outbox).where(eq(outbox.id, id))
+}

@@ -1,0 +1,43 @@
+import { sql } from 'drizzle-orm'
+import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
+
+/** No foreign keys: an entry outlives what it names. */
+export const auditLog = sqliteTable(
+  'audit_log',
+  {
+    id: text('id').primaryKey(),
+    action: text('action').notNull(),
+    actorType: text('actor_type').notNull(),
+    actorId: text('actor_id'),
+    targetType: text('target_type'),
+    targetId: text('target_id'),
+    storeId: text('store_id'),
+    merchantId: text('merchant_id'),
+    platformId: text('platform_id'),
+    ip: text('ip'),
+    requestId: text('request_id').notNull(),
+    details: text('details', { mode: 'json' }).$type<Record<string, unknown>>().notNull(),
+    createdAt: integer('created_at').notNull(),
+  },
+  (table) => [
+    index('audit_store').on(table.storeId, table.id),
+    index('audit_store_action').on(table.storeId, table.action, table.id),
+    index('audit_action').on(table.action, table.id),
+    index('audit_actor').on(table.actorId, table.id).where(sql`actor_id is not null`),
+    index('audit_target').on(table.targetId, table.id).where(sql`target_id is not null`),
+  ],
+)
+
+/** Work still to be done. A row is deleted when its job succeeds or is given up. */
+export const outbox = sqliteTable(
+  'outbox',
+  {
+    id: text('id').primaryKey(),
+    kind: text('kind').notNull(),
+    /** Sealed JSON. */
+    payload: text('payload').notNull(),
+    attempts: integer('attempts').notNull(),
+    dueAt: integer('due_at').notNull(),
+  },
+  (table) => [index('outbox_due').on(table.dueAt)],
+)

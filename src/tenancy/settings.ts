@@ -1,0 +1,90 @@
+import { eq } from 'drizzle-orm'
+import * as z from 'zod'
+import { invalidate } from '../access/invalidation.ts'
+import type { StorePrincipal } from '../access/principal.ts'
+import { isDevelopment } from '../config.ts'
+import type { Context } from '../context.ts'
+import { failure, invalidField } from '../errors.ts'
+import { displayName, fold, language } from '../fields.ts'
+import { changesBetween, commit } from '../storage/commit.ts'
+import { type StoreRow, stores } from '../storage/schema/tenancy.ts'
+import { readStore, refreshDirectory } from './directory.ts'
+import { isDnsName } from './hostnames.ts'
+
+const origin = z
+  .string()
+  .trim()
+  .max(300)
+  .transform((text, check): string => {
+    const url = URL.parse(text)
+    const isBare = url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`
+    if (isBare && (isDnsName(url.hostname) || url.hostname === '127.0.0.1')) return url.origin
+    check.addIssue('Must be an origin such as https://shop.example.com, with no path or wildcard')
+    return z.NEVER
+  })
+
+export const settingsSchema = z.object({
+  name: z.string(),
+  default_language: language.nullable(),
+  languages: z.array(language),
+  allowed_origins: z.array(z.string()),
+  require_mfa: z.boolean(),
+})
+type Settings = z.infer<typeof settingsSchema>
+
+export const settingsPatchSchema = z
+  .strictObject({
+    ...settingsSchema.shape,
+    name: displayName,
+    languages: z.array(language).min(1).max(10),
+    allowed_origins: z.array(origin).max(20),
+  })
+  .partial()
+
+export function settingsOf(store: StoreRow): Settings {
+  return {
+    name: store.name,
+    default_language: store.defaultLanguage,
+    languages: store.languages,
+    allowed_origins: store.allowedOrigins,
+    require_mfa: store.requireMfa,
+  }
+}
+
+export async function updateSettings(
+  ctx: Context,
+  principal: StorePrincipal,
+  patch: z.infer<typeof settingsPatchSchema>,
+): Promise<Settings> {
+  const storeId = principal.store.id
+  const before = settingsOf(await readStore(ctx, storeId))
+  const changes = changesBetween(before, patch)
+  if (Object.keys(changes).length === 0) return before
+  // Or a member could lift the rule that binds them.
+  if (changes.require_mfa && !principal.isOwner) throw failure('STORE_OWNER_ONLY')
+  assertCoherent(ctx, { ...before, ...patch })
+
+  const columns = {
+    name: patch.name,
+    searchName: patch.name && fold(patch.name),
+    defaultLanguage: patch.default_language,
+    languages: patch.languages && [...new Set(patch.languages)],
+    allowedOrigins: patch.allowed_origins && [...new Set(patch.allowed_origins)],
+    requireMfa: changes.require_mfa && patch.require_mfa,
+  }
+  await commit(ctx, {
+    writes: [ctx.db.update(stores).set(columns).where(eq(stores.id, storeId))],
+    audit: { action: 'settings.update', target: { type: 'store', id: storeId }, storeId, details: { changes } },
+    jobs: [invalidate({ storeId }), refreshDirectory({ storeId })],
+  })
+  return settingsOf(await readStore(ctx, storeId))
+}
+
+function assertCoherent(ctx: Context, settings: Settings): void {
+  if (settings.default_language && !settings.languages.includes(settings.default_language)) {
+    throw invalidField('default_language', "Must be one of the store's languages")
+  }
+  const isSafe = (text: string): boolean => /^(https:|http:\/\/(localhost|127\.0\.0\.1)(:|$))/.test(text)
+  const unsafe = settings.allowed_origins.find((text) => !isSafe(text))
+  if (unsafe && !isDevelopment(ctx.config)) throw invalidField('allowed_origins', `${unsafe} must use https`)
+}

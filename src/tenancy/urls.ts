@@ -1,0 +1,42 @@
+import { type Config, isDevelopment } from '../config.ts'
+import type { Platform } from '../storage/schema/tenancy.ts'
+import type { Area } from '../vocabulary.ts'
+import { type Site, storeAt } from './site.ts'
+
+export function originOf(config: Config, host: string): string {
+  return isDevelopment(config) ? `http://${host}:${config.PORT}` : `https://${host}`
+}
+
+/** Where the store's pages live: its primary domain if it has one, else the stored address that was used. */
+export function storefrontBase(config: Config, site: Site): string {
+  const store = storeAt(site)
+  const primary = store.domains.find(({ isPrimary }) => isPrimary)
+  if (primary) return originOf(config, primary.domain)
+  return originOf(config, site.host) + (site.via === 'path' ? `/stores/${store.code}` : '')
+}
+
+/** The store's own origins and those that it has allowed. The platform's domain is shared, so it is not one. */
+export function storefrontOrigins(config: Config, site: Site): string[] {
+  const store = storeAt(site)
+  const subdomains = site.platforms
+    .filter(({ id }) => store.platformIds.includes(id))
+    .map(({ domain }) => `${store.code}.${domain}`)
+  const hosts = [...store.domains.map(({ domain }) => domain), ...subdomains]
+  return [...hosts.map((host) => originOf(config, host)), ...store.allowedOrigins]
+}
+
+export type LinkPage = 'verify' | 'reset' | 'activate' | 'invitation' | 'confirm-email'
+
+/** The base of a staff area's pages. `-` stands for "no store yet", as it can never be a code. */
+export function staffPages(config: Config, platform: Platform, area: Exclude<Area, 'storefront'>): string {
+  return `${originOf(config, platform.domain)}/${area}${area === 'store' ? '/-' : ''}`
+}
+
+export function accountPages(config: Config, site: Site, area: Area): string {
+  if (area === 'storefront') return `${storefrontBase(config, site)}/storefront/account`
+  return staffPages(config, site.platform, area)
+}
+
+export function linkTo(pages: string, page: LinkPage, token: string): string {
+  return `${pages}/${page}?token=${token}`
+}
