@@ -7,8 +7,10 @@ import { asApiError, failure } from './errors.ts'
 import { arrive, clientOf, httpsRedirect } from './http/arrival.ts'
 import type { AppEnv, Exchange } from './http/env.ts'
 import { observe } from './http/observe.ts'
-import { errorAsJson } from './http/render-error.ts'
 import { mountRoute } from './http/route.ts'
+import { dashboardFallback } from './pages/dashboard-shell.ts'
+import { mountPages, renderError } from './pages/index.ts'
+import { mountReference } from './reference/index.ts'
 import { createContext, type Deployment } from './runtime.ts'
 import { platforms } from './storage/schema/tenancy.ts'
 import { splitPrefix } from './tenancy/site.ts'
@@ -17,7 +19,7 @@ import { splitPrefix } from './tenancy/site.ts'
 export function createApp(deployment: Deployment): Hono<AppEnv> {
   // Routes are matched without the `/stores/{code}` prefix, which `arrive` reads from the URL.
   const app = new Hono<AppEnv>({ getPath: (request) => splitPrefix(getPath(request)).path })
-  app.onError((error, c) => errorAsJson(c, asApiError(error)))
+  app.onError((error, c) => renderError(c, asApiError(error)))
 
   app.use(observe)
   app.use(async (c, next) => {
@@ -37,9 +39,10 @@ export function createApp(deployment: Deployment): Hono<AppEnv> {
 
   app.use(arrive)
   for (const route of routes) mountRoute(app, route)
-  app.notFound(() => {
-    throw failure('ROUTE_NOT_FOUND')
-  })
+  mountReference(app, routes)
+  mountPages(app)
+  // Last, so that a platform's own pages under /store or /admin come before the dashboard's.
+  app.notFound(dashboardFallback)
   return app
 }
 

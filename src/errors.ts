@@ -1,3 +1,5 @@
+import { HTTPException } from 'hono/http-exception'
+
 /** Every error Lintel can answer with: its HTTP status and default message. Codes are stable; messages may change. */
 export const errorCatalogue = {
   CANNOT_MODIFY_SELF: [400, 'You cannot disable or demote yourself.'],
@@ -30,6 +32,7 @@ export const errorCatalogue = {
   MODULE_DISABLED: [403, 'This module is disabled on this platform.'],
   ORIGIN_NOT_ALLOWED: [403, 'This request came from an origin that is not allowed.'],
   IP_NOT_ALLOWED: [403, 'The admin area cannot be reached from your address.'],
+  REGISTRATION_NOT_ALLOWED: [403, 'This address cannot be registered here.'],
   SIGN_IN_METHOD_DISABLED: [403, 'This store does not offer this way of signing in.'],
 
   ROUTE_NOT_FOUND: [404, 'There is nothing at this address.'],
@@ -44,6 +47,8 @@ export const errorCatalogue = {
   DOMAIN_NOT_FOUND: [404, 'There is no such domain.'],
   SESSION_NOT_FOUND: [404, 'There is no such session.'],
   API_KEY_NOT_FOUND: [404, 'There is no such API key.'],
+  WEBHOOK_NOT_FOUND: [404, 'There is no such webhook.'],
+  DELIVERY_NOT_FOUND: [404, 'There is no such delivery.'],
   MFA_NOT_FOUND: [404, 'No second factor is set up.'],
 
   PLATFORM_ALREADY_EXISTS: [409, 'A platform with this code or domain already exists.'],
@@ -137,7 +142,12 @@ export function causesOf(error: unknown): Error[] {
 /** What to tell the caller. drizzle wraps what a driver throws, so the whole chain is searched. */
 export function asApiError(error: unknown): ApiError {
   const known = causesOf(error).find((cause) => cause instanceof ApiError)
-  return known ?? failure('INTERNAL_SERVER_ERROR', { cause: error })
+  if (known) return known
+  // Hono's own middleware, on a platform's routes, refuses with these.
+  if (error instanceof HTTPException && error.status < 500) {
+    return new ApiError('REQUEST_REFUSED', error.status, { message: error.message || 'The request was refused.' })
+  }
+  return failure('INTERNAL_SERVER_ERROR', { cause: error })
 }
 
 /** Null in place of a 401 or 403. A limit or an outage is still an error: it says nothing of who is calling. */

@@ -2,25 +2,28 @@ import { inArray, lt, lte, type SQL } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import { invalidationJob } from './access/invalidation.ts'
 import { totpSeal } from './accounts/second-factor.ts'
-import type { Context } from './context.ts'
+import type { Context, JobKind } from './context.ts'
 import { hostnameJob } from './domains/certificates.ts'
 import { checkDueDomains } from './domains/verification.ts'
+import { DELIVERY_RETENTION, webhookJob, webhookSeal } from './events/delivery.ts'
 import { logFailure } from './log.ts'
 import { mailJob } from './mail/send.ts'
 import { idAt } from './storage/ids.ts'
-import { drainOutbox, type JobKind, OUTBOX_SEAL } from './storage/outbox.ts'
+import { drainOutbox, OUTBOX_SEAL } from './storage/outbox.ts'
 import { reseal, type SealedColumn } from './storage/resealing.ts'
 import { accounts, links } from './storage/schema/accounts.ts'
 import { auditLog, outbox } from './storage/schema/records.ts'
 import { invitations } from './storage/schema/teams.ts'
+import { deliveries, webhooks } from './storage/schema/webhooks.ts'
 import { directoryJob } from './tenancy/directory.ts'
 import { DAY } from './time.ts'
 
-const jobKinds: JobKind[] = [invalidationJob, directoryJob, mailJob, hostnameJob]
+const jobKinds: JobKind[] = [invalidationJob, directoryJob, mailJob, hostnameJob, webhookJob]
 
 const sealedColumns: SealedColumn[] = [
   { id: accounts.id, sealed: accounts.totpSecret, purpose: totpSeal },
   { id: outbox.id, sealed: outbox.payload, purpose: () => OUTBOX_SEAL },
+  { id: webhooks.id, sealed: webhooks.secret, purpose: webhookSeal },
 ]
 
 const DELETED_A_RUN = 5000
@@ -30,6 +33,7 @@ async function deleteLapsed({ db, config }: Context): Promise<void> {
   const lapsed: [key: SQLiteColumn, condition: SQL][] = [
     [links.tokenHash, lte(links.expiresAt, now)],
     [invitations.id, lte(invitations.expiresAt, now)],
+    [deliveries.id, lt(deliveries.id, idAt('dlv', now - DELIVERY_RETENTION))],
     [auditLog.id, lt(auditLog.id, idAt('aud', now - config.AUDIT_RETENTION_DAYS * DAY))],
   ]
   for (const [key, condition] of lapsed) {

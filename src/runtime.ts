@@ -1,13 +1,10 @@
-import type { Catalogue } from './access/catalogue.ts'
 import { configOf } from './config.ts'
 import type { Context, Env } from './context.ts'
 import { logFailure } from './log.ts'
 import { type Database, openDatabase } from './storage/database.ts'
 
 /** What a deployment fixes when it is built. */
-export interface Deployment {
-  catalogue: Catalogue
-}
+export type Deployment = Pick<Context, 'catalogue' | 'extensions'>
 
 type Occasion = Pick<Context, 'requestId' | 'actor' | 'client'> & { waitUntil(work: Promise<unknown>): void }
 

@@ -1,8 +1,8 @@
 import { eq, inArray } from 'drizzle-orm'
-import type { Context } from '../context.ts'
+import type { Context, Job, JobKind } from '../context.ts'
 import { failure } from '../errors.ts'
 import { callObject } from '../storage/objects.ts'
-import { type Job, type JobKind, job } from '../storage/outbox.ts'
+import { job } from '../storage/outbox.ts'
 import { apiKeys, members } from '../storage/schema/teams.ts'
 import { merchants, stores } from '../storage/schema/tenancy.ts'
 

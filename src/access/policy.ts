@@ -1,9 +1,10 @@
 import { type ApiError, failure } from '../errors.ts'
+import { fold } from '../fields.ts'
 import type { Platform } from '../storage/schema/tenancy.ts'
 import type { Catalogue } from './catalogue.ts'
 import type { MenuItem } from './modules.ts'
 import type { Principal, StorePrincipal } from './principal.ts'
-import type { AccessRule } from './rules.ts'
+import { type AccessRule, ruleOfMenuItem } from './rules.ts'
 
 /** What a deployment offers on the platform that governs a request. */
 export interface Offer {
@@ -49,6 +50,14 @@ function rankRefusal(rule: AccessRule, principal: Principal): ApiError | null {
     if (rule.acceptsApiKeys && !rule.roles) return null
     return failure('INSUFFICIENT_PERMISSIONS', { message: 'An API key cannot be used here.' })
   }
+  if (rule.storeRoles && principal.area === 'store' && !principal.isOwner) {
+    const { storeRole, store } = principal
+    if (!rule.storeRoles.some((name) => fold(name) === fold(storeRole))) {
+      return failure('INSUFFICIENT_STORE_PERMISSIONS', {
+        details: { required_roles: rule.storeRoles, store_code: store.code },
+      })
+    }
+  }
   if (!rule.roles || rule.roles.includes(principal.role)) return null
   return failure(rule.roles.join() === 'super_admin' ? 'SUPER_ADMIN_REQUIRED' : 'INSUFFICIENT_PERMISSIONS')
 }
@@ -86,13 +95,6 @@ export function effectivePermissions(principal: StorePrincipal, offer: Offer): s
 
 export function visibleMenu(principal: Principal, offer: Offer): MenuItem[] {
   return offer.catalogue.menu.filter(
-    (item) => item.area === principal.area && refusalOf(ruleOf(item), principal, offer) === null,
+    (item) => item.area === principal.area && refusalOf(ruleOfMenuItem(item), principal, offer) === null,
   )
-}
-
-function ruleOf({ id, needs }: MenuItem): AccessRule {
-  const rule = { who: 'signed_in', menuItem: id } as const
-  if (needs === 'owner') return { ...rule, ownerOnly: true }
-  if (needs === 'super_admin') return { ...rule, roles: ['super_admin'] }
-  return needs ? { ...rule, permissions: [needs] } : rule
 }

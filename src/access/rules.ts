@@ -1,5 +1,5 @@
 import type { AccountRole, Area } from '../vocabulary.ts'
-import type { BuiltInPermission } from './modules.ts'
+import type { BuiltInPermission, MenuItem } from './modules.ts'
 import type {
   AccountPrincipal,
   AdminPrincipal,
@@ -16,6 +16,8 @@ export interface AccessRule<P extends Principal | null = Principal | null> {
   /** The one area in which the rule makes sense. */
   area?: Area
   roles?: readonly AccountRole[]
+  /** Names of roles in the store. The owner passes without one. */
+  storeRoles?: readonly string[]
   ownerOnly?: boolean
   permissions?: readonly string[]
   /** Whether all of `permissions` are needed (the default) or any one. */
@@ -42,32 +44,9 @@ export const storeOwner: AccessRule<MemberPrincipal> = { ...storeMember, ownerOn
 export const memberOrApiKey: AccessRule<StorePrincipal> = { who: 'signed_in', area: 'store', acceptsApiKeys: true }
 export const customer: AccessRule<CustomerPrincipal> = { who: 'signed_in', area: 'storefront' }
 
-type Some<T> = readonly [T, ...T[]]
-
-export function permission<P extends string = BuiltInPermission>(needed: NoInfer<P>): AccessRule<StorePrincipal> {
-  return allPermissions<P>(needed)
-}
-
-export function allPermissions<P extends string = BuiltInPermission>(
-  ...permissions: Some<NoInfer<P>>
-): AccessRule<StorePrincipal> {
+/** A member or an API key that holds all of the permissions. */
+export function permission(...permissions: [BuiltInPermission, ...BuiltInPermission[]]): AccessRule<StorePrincipal> {
   return { ...memberOrApiKey, permissions }
-}
-
-export function anyPermission<P extends string = BuiltInPermission>(
-  ...permissions: Some<NoInfer<P>>
-): AccessRule<StorePrincipal> {
-  return { ...memberOrApiKey, permissions, mode: 'any' }
-}
-
-/** An account with one of these roles. */
-export function role(...roles: Some<AccountRole>): AccessRule<AccountPrincipal> {
-  return { ...signedIn, roles }
-}
-
-/** The rule, on platforms that enable the module. */
-export function inModule<P extends Principal>(module: string, rule: AccessRule<P>): AccessRule<P> {
-  return { ...rule, module }
 }
 
 /** The rule, on platforms that do not hide the menu item. */
@@ -77,4 +56,11 @@ export function behindMenuItem<P extends Principal>(menuItem: string, rule: Acce
 
 export function evenBeforeEnrolment<P extends Principal>(rule: AccessRule<P>): AccessRule<P> {
   return { ...rule, beforeEnrolment: true }
+}
+
+export function ruleOfMenuItem({ id, area, needs }: MenuItem): AccessRule {
+  const rule = { who: 'signed_in', area, menuItem: id } as const
+  if (needs === 'owner') return { ...rule, ownerOnly: true }
+  if (needs === 'super_admin') return { ...rule, roles: ['super_admin'] }
+  return needs ? { ...rule, permissions: [needs] } : rule
 }

@@ -53,7 +53,13 @@ export async function confirmEmailChange(ctx: Context, door: Door, token: string
   await commit(ctx, {
     requires: [isUnused, [isEmailFree(account.realm, email), taken]],
     writes: [ctx.db.update(accounts).set({ email }).where(eq(accounts.id, account.id)), deleteLinks(ctx, account.id)],
-    audit: { action: 'email.change', actor: actorOf(account), target: actorOf(account), storeId: storeIdOf(door) },
+    audit: {
+      action: 'email.change',
+      email,
+      actor: actorOf(account),
+      target: actorOf(account),
+      storeId: storeIdOf(door),
+    },
     jobs: [
       invalidate({ accountIds: [account.id] }),
       await mail(ctx, account.email, { kind: 'email_changed' }, senderOf(door, account)),

@@ -23,9 +23,17 @@ function isUnverified(accountId: string): SQL {
   return anyRow(accounts, eq(accounts.id, accountId), isNull(accounts.emailVerifiedAt))
 }
 
+/** Asks the plugins. It is asked before the address is looked up, so a refusal says nothing of who has an account. */
+export async function assertMayRegister(ctx: Context, storeId: string, email: string): Promise<void> {
+  const about = { email, store_id: storeId, ip: ctx.client.ip, country: ctx.client.country }
+  if (!(await ctx.extensions.filter(ctx, 'registration.allowed', true, about)))
+    throw failure('REGISTRATION_NOT_ALLOWED')
+}
+
 /** The caller learns nothing of whether the address was known: every path hashes, stores and mails. */
 export async function register(ctx: Context, door: Door, input: Registration): Promise<void> {
   const realm = realmOf(door)
+  await assertMayRegister(ctx, realm, input.email)
   const passwordHash = await hashPassword(ctx.config, input.password)
   if (!(await allowMail(ctx, { to: input.email, kind: 'verify_email', realm })).allowed) return
 
@@ -50,6 +58,7 @@ export async function register(ctx: Context, door: Door, input: Registration): P
       writes: [save, ...link.writes],
       audit: {
         action: known ? 'customer.register_again' : 'customer.register',
+        email: input.email,
         target: actorOf(account),
         storeId: realm,
       },
@@ -106,6 +115,7 @@ export async function verifyEmail(ctx: Context, door: Door, token: string): Prom
     writes: [ctx.db.update(accounts).set(verified).where(eq(accounts.id, account.id)), deleteLinks(ctx, account.id)],
     audit: {
       action: 'customer.verify_email',
+      email: account.email,
       actor: actorOf(account),
       target: actorOf(account),
       storeId: account.realm,

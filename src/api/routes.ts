@@ -13,6 +13,8 @@ import { secondFactorRoutes } from './auth/second-factor.ts'
 import { selectionRoutes } from './auth/selection.ts'
 import { signInRoutes } from './auth/sign-in.ts'
 import { authorizeRoutes } from './authorize.ts'
+import { customerAccountRoutes } from './customer-account.ts'
+import { customerFileRoutes } from './customer-files.ts'
 import { customerRoutes } from './customers.ts'
 import { domainRoutes } from './domains.ts'
 import { menuRoutes } from './menus.ts'
@@ -21,6 +23,8 @@ import { roleRoutes } from './roles.ts'
 import { settingsRoutes } from './settings.ts'
 import { storefrontRoutes } from './storefront.ts'
 import { teamRoutes } from './team.ts'
+import { themeRoutes } from './themes.ts'
+import { webhookRoutes } from './webhooks.ts'
 
 const inEveryArea = [signInRoutes, accountRoutes, credentialRoutes, secondFactorRoutes]
 
@@ -34,7 +38,12 @@ export const routes: Route[] = [
   ...menuRoutes,
   ...teamRoutes,
   ...roleRoutes,
+  // Before `/customers/:id`, which would take `export` for an id.
+  ...customerFileRoutes,
   ...customerRoutes,
+  ...customerAccountRoutes,
+  ...themeRoutes,
+  ...webhookRoutes,
   ...domainRoutes,
   ...settingsRoutes,
   ...apiKeyRoutes,

@@ -35,7 +35,7 @@ export async function dev(): Promise<void> {
     console.log(welcome(config))
   }
   setInterval(
-    () => fetch(`${origin}/cdn-cgi/handler/scheduled`).then((reply) => reply.text(), console.error),
+    () => fetch(`${origin}/cdn-cgi/local/scheduled`).then((reply) => reply.text(), console.error),
     CRON_INTERVAL_MS,
   )
 }

@@ -49,16 +49,14 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
   return commitUnless(ctx, notEmpty, {
     requires: [[noRow(platforms, sql`1`), notEmpty]],
     writes: [
-      db
-        .insert(platforms)
-        .values({
-          id: platformId,
-          code: 'main',
-          name: 'Lintel',
-          domain: 'localhost',
-          defaultLanguage: 'en',
-          createdAt,
-        }),
+      db.insert(platforms).values({
+        id: platformId,
+        code: 'main',
+        name: 'Lintel',
+        domain: 'localhost',
+        defaultLanguage: 'en',
+        createdAt,
+      }),
       insertStaff(ctx, { id: newId('usr'), email: 'admin@example.com', role: 'super_admin', passwordHash }),
       ...shop(acmeId, 'acme', 'Acme'),
       ...shop(globexId, 'globex', 'Globex'),

@@ -1,7 +1,7 @@
 import { and, eq, isNotNull } from 'drizzle-orm'
 import type { Config } from '../config.ts'
-import type { Context } from '../context.ts'
-import { type Job, type JobKind, job } from '../storage/outbox.ts'
+import type { Context, Job, JobKind } from '../context.ts'
+import { job } from '../storage/outbox.ts'
 import { domains } from '../storage/schema/tenancy.ts'
 import { DAY, HOUR, MINUTE, SECOND } from '../time.ts'
 

@@ -10,9 +10,9 @@ export interface AppEnv {
     ctx: Context
     site: Site
     /** The caller, once a rule has had to identify them. They may still have been refused. */
-    principal?: Principal
+    caller?: Principal
     /** What the route's rule let through. */
-    admitted: Principal | null
+    principal: Principal | null
   }
 }
 

@@ -15,7 +15,7 @@ import { assertTrustedOrigin } from './origins.ts'
 export async function admit<P extends Principal | null>(c: Exchange, rule: AccessRule<P>): Promise<P> {
   if (rule.who === 'anyone') return null as P
 
-  const principal = c.get('principal') ?? (await (rule.who === 'optional' ? unlessRefused(identify(c)) : identify(c)))
+  const principal = c.get('caller') ?? (await (rule.who === 'optional' ? unlessRefused(identify(c)) : identify(c)))
   if (!principal) return null as P
   if (rule.area && rule.area !== principal.area) throw failure(wrongArea(rule.area))
 
@@ -42,7 +42,7 @@ async function identify(c: Exchange): Promise<Principal> {
   const principal = await (usesKey ? identifyKey(c, apiKey) : identifyAccount(c))
   if (principal.area === 'store') assertTenantHeaderAgrees(c, principal.store)
 
-  c.set('principal', principal)
+  c.set('caller', principal)
   c.get('ctx').actor = { type: principal.type, id: principal.id }
   return principal
 }

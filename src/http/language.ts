@@ -7,7 +7,7 @@ import type { Exchange } from './env.ts'
 /** The language to answer in, as far as the caller is known so far. */
 export function languageOf(c: Exchange): Language {
   const { area, store, platform } = c.get('site')
-  const principal = c.get('principal')
+  const principal = c.get('caller')
   const chosen = principal && principal.type !== 'api_key' ? principal.preferredLanguage : null
 
   if (area !== 'storefront' || !store) {

@@ -16,7 +16,7 @@ export async function observe(c: Exchange, next: Next): Promise<void> {
   c.set('requestId', requestId)
   await next()
 
-  const known: Known = { ctx: c.get('ctx'), site: c.get('site'), principal: c.get('principal') }
+  const known: Known = { ctx: c.get('ctx'), site: c.get('site'), caller: c.get('caller') }
   try {
     c.res.headers.set('X-Request-Id', requestId)
   } catch {
@@ -45,7 +45,7 @@ function addSecurityHeaders(headers: Headers, { ctx, site }: Known): void {
 }
 
 /** The query, the headers and the body are left out: that is where secrets travel. */
-function logRequest(c: Exchange, { ctx, site, principal }: Known, duration: number): void {
+function logRequest(c: Exchange, { ctx, site, caller }: Known, duration: number): void {
   const error = c.error && asApiError(c.error)
   log({
     level: c.res.status >= 500 ? 'error' : 'info',
@@ -55,7 +55,7 @@ function logRequest(c: Exchange, { ctx, site, principal }: Known, duration: numb
     status: c.res.status,
     duration_ms: duration,
     area: site?.area ?? null,
-    store: (site?.store ?? (principal && storeOf(principal)))?.code ?? null,
+    store: (site?.store ?? (caller && storeOf(caller)))?.code ?? null,
     actor: ctx?.actor.id ?? undefined,
     ip: ctx?.client.ip ?? null,
     country: ctx?.client.country ?? null,

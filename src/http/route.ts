@@ -72,7 +72,7 @@ export function mountRoute(app: Hono<AppEnv>, definition: Route): void {
       assertTrustedOrigin(c)
       await enforceSignInLimit(c.get('ctx'), path)
     }
-    c.set('admitted', await admit(c, access))
+    c.set('principal', await admit(c, access))
     await next()
   }
   const validators = [...(query ? [validate('query', query)] : []), ...(body ? [validate('json', body)] : [])]
@@ -82,7 +82,7 @@ export function mountRoute(app: Hono<AppEnv>, definition: Route): void {
       c,
       ctx: c.get('ctx'),
       site: c.get('site'),
-      principal: c.get('admitted'),
+      principal: c.get('principal'),
       body: body && c.req.valid('json' as never),
       query: query && c.req.valid('query' as never),
       param: (name) => c.req.param(name) ?? '',

@@ -1,5 +1,5 @@
 import { failure, unlessRefused } from '../errors.ts'
-import { claimsOf, signAccessToken } from '../sessions/access-tokens.ts'
+import { accessTokenFor } from '../sessions/access-tokens.ts'
 import type { Issued } from '../sessions/account-object.ts'
 import { endSession, endSessionByToken, refreshSession } from '../sessions/sessions.ts'
 import type { SignedIn } from '../sessions/sign-in.ts'
@@ -21,10 +21,10 @@ export interface VisibleTokens {
 export async function handOver(c: Exchange, issued: Issued | SignedIn): Promise<VisibleTokens> {
   const { principal, delivery, refresh } = issued
   const ctx = c.get('ctx')
-  c.set('principal', principal)
+  c.set('caller', principal)
   ctx.actor = { type: principal.type, id: principal.id }
 
-  const accessToken = await signAccessToken(ctx.config, claimsOf(principal, c.get('site').platforms))
+  const accessToken = await accessTokenFor(ctx, principal, c.get('site').platforms)
   const deviceToken = 'deviceToken' in issued ? issued.deviceToken : undefined
   if (delivery === 'body')
     return { access_token: accessToken, refresh_token: refresh?.token, device_token: deviceToken }

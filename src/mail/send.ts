@@ -1,7 +1,7 @@
-import type { Context } from '../context.ts'
+import type { Context, Job, JobKind } from '../context.ts'
 import { countHit } from '../limits/limiter.ts'
 import type { Verdict } from '../limits/sliding-window.ts'
-import { type Job, type JobKind, job } from '../storage/outbox.ts'
+import { job } from '../storage/outbox.ts'
 import { HOUR } from '../time.ts'
 import { asHtml, asText } from './layout.ts'
 import { type Sender, type Topic, writeLetter } from './letters.ts'
@@ -16,10 +16,18 @@ export const mailJob: JobKind<Mail> = {
 }
 
 /** A job for `commit`: the mail goes if, and only if, the change is stored. */
-export async function mail(_ctx: Context, to: string, topic: Topic, sender: Sender): Promise<Job> {
+export async function mail(ctx: Context, to: string, topic: Topic, sender: Sender): Promise<Job> {
   const letter = writeLetter(topic, sender)
-  const content = { subject: letter.subject, text: asText(letter), html: asHtml(letter, sender) }
-  return job(mailJob, { to, fromName: sender.name, ...content })
+  const about = { kind: topic.kind, to, store_id: sender.store?.id ?? null, language: sender.language }
+  const filtered = (name: string, value: string, format?: string): Promise<string> =>
+    ctx.extensions.filter(ctx, name, value, { ...about, format })
+  return job(mailJob, {
+    to,
+    fromName: sender.name,
+    subject: (await filtered('email.subject', letter.subject)).replace(/\p{Cc}+/gu, ' '),
+    text: await filtered('email.body', asText(letter), 'text'),
+    html: await filtered('email.body', asHtml(letter, sender), 'html'),
+  })
 }
 
 const ACROSS_STORES = 4

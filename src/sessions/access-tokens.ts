@@ -1,8 +1,11 @@
+import { Buffer } from 'node:buffer'
 import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose'
 import type { AccountPrincipal } from '../access/principal.ts'
 import type { Seat } from '../access/standing.ts'
 import type { Config } from '../config.ts'
+import type { Context } from '../context.ts'
 import { failure } from '../errors.ts'
+import { logFailure } from '../log.ts'
 import { keyId, signingSecrets } from '../secrets.ts'
 import type { Platform } from '../storage/schema/tenancy.ts'
 import { type Area, areas } from '../vocabulary.ts'
@@ -34,8 +37,37 @@ async function keyRing(config: Config): Promise<[SigningKey, ...SigningKey[]]> {
   return ring
 }
 
+const MAX_EXTRA_CLAIMS_LENGTH = 1024
+const OUR_CLAIMS = new Set(
+  `sub iss aud iat exp nbf jti sid type role email username
+   store_id store_code store_role platform_id platform_code accessible_platforms`.split(/\s+/),
+)
+
+/** Our claims and whatever plugins add. They can neither change one of ours nor supply one that we left out. */
+export async function accessTokenFor(
+  ctx: Context,
+  principal: AccountPrincipal,
+  platforms: Platform[],
+): Promise<string> {
+  const ours = claimsOf(principal, platforms)
+  const filtered = await ctx.extensions.filter(ctx, 'token.claims', structuredClone(ours), { area: principal.area })
+  return signAccessToken(ctx.config, { ...extraClaims(filtered), ...ours })
+}
+
+/** A token that outgrew its cookie would sign everyone out, so too much is dropped and logged. */
+function extraClaims(filtered: JWTPayload): JWTPayload {
+  try {
+    const json = JSON.stringify(Object.fromEntries(Object.entries(filtered).filter(([name]) => !OUR_CLAIMS.has(name))))
+    if (Buffer.byteLength(json) <= MAX_EXTRA_CLAIMS_LENGTH) return JSON.parse(json)
+    throw new Error(`Added claims are over ${MAX_EXTRA_CLAIMS_LENGTH} bytes`)
+  } catch (error) {
+    logFailure('filter.failed', error, { filter: 'token.claims' })
+    return {}
+  }
+}
+
 /** The claims are for other services to read. Lintel itself trusts only the subject and the seat. */
-export function claimsOf(principal: AccountPrincipal, platforms: Platform[]): JWTPayload {
+function claimsOf(principal: AccountPrincipal, platforms: Platform[]): JWTPayload {
   const { id: sub, area: aud, sessionId: sid, role, email, username } = principal
   const claims = { sub, aud, sid, role, email, username: username ?? undefined }
 
@@ -59,7 +91,7 @@ export function claimsOf(principal: AccountPrincipal, platforms: Platform[]): JW
   }
 }
 
-export async function signAccessToken(config: Config, claims: JWTPayload): Promise<string> {
+async function signAccessToken(config: Config, claims: JWTPayload): Promise<string> {
   const [{ kid, key }] = await keyRing(config)
   const iat = Math.floor(Date.now() / 1000)
   const own = { iss: config.JWT_ISSUER, iat, exp: iat + config.ACCESS_TOKEN_SECONDS, jti: crypto.randomUUID() }

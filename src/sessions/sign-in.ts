@@ -87,6 +87,7 @@ export async function openSession(ctx: Context, door: Door, proven: Proven, opti
       writes: [...writes, ctx.db.update(accounts).set({ lastLoginAt: Date.now() }).where(eq(accounts.id, account.id))],
       audit: {
         action: 'auth.login',
+        email: account.email,
         target: actorOf(account),
         ...placeOf(issued.principal),
         details: { area: door.area, method, session_id: sessionId },

@@ -1,25 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm'
-import type { Actor, Context } from '../context.ts'
+import type { AuditEntry, Context, Job } from '../context.ts'
 import { type ApiError, causesOf } from '../errors.ts'
 import type { Write } from './database.ts'
 import { newId } from './ids.ts'
-import { enqueue, type Job, startJobs } from './outbox.ts'
+import { enqueue, startJobs } from './outbox.ts'
 import { auditLog } from './schema/records.ts'
 
 /** A condition that must hold inside the transaction, and what to answer if it does not. */
 export type Precondition = readonly [condition: SQL, otherwise: ApiError]
-
-export interface AuditEntry {
-  action: string
-  target: { type: string; id: string } | null
-  /** Defaults to the caller. */
-  actor?: Actor
-  storeId?: string | null
-  merchantId?: string | null
-  platformId?: string | null
-  /** What changed. Never a secret, and never a customer's personal data, which must stay erasable. */
-  details?: Record<string, unknown>
-}
 
 export interface Change {
   requires?: Precondition[]
@@ -33,12 +21,16 @@ export interface Change {
  * which happens whole or not at all. Jobs that take access away have run when this returns.
  */
 export async function commit(ctx: Context, change: Change): Promise<void> {
-  const { requires = [], writes = [], jobs = [] } = change
+  const { requires = [], writes = [] } = change
+  const entries = [change.audit].flat()
+  const announcement = await ctx.extensions.announce(ctx, entries)
+  const jobs = [...(change.jobs ?? []), ...announcement.jobs]
   const queued = await Promise.all(jobs.map((job) => enqueue(ctx, job)))
   const batch = [
     ...requires.map(([condition], index) => abortUnless(ctx, condition, index)),
     ...writes,
-    ...[change.audit].flat().map((entry) => auditRow(ctx, entry)),
+    ...announcement.writes,
+    ...entries.map((entry) => auditRow(ctx, entry)),
     ...queued.map(({ write }) => write),
   ]
 
@@ -48,6 +40,7 @@ export async function commit(ctx: Context, change: Change): Promise<void> {
     const unmet = /unmet-(\d+)/.exec(causesOf(error).at(-1)?.message ?? '')
     throw (unmet && requires[Number(unmet[1])]?.[1]) ?? error
   }
+  announcement.afterCommit()
   await startJobs(ctx, jobs)
 }
 

@@ -1,5 +1,5 @@
 import { eq, inArray, lte, sql } from 'drizzle-orm'
-import type { Context } from '../context.ts'
+import type { Context, Job, JobAttempt, JobKind } from '../context.ts'
 import { causesOf } from '../errors.ts'
 import { logFailure } from '../log.ts'
 import { seal, unseal } from '../secrets.ts'
@@ -7,27 +7,6 @@ import { HOUR, MINUTE, SECOND } from '../time.ts'
 import type { Write } from './database.ts'
 import { newId } from './ids.ts'
 import { outbox } from './schema/records.ts'
-
-/** A kind of work that must follow a committed change. It may run more than once, so it must be safe to repeat. */
-export interface JobKind<Payload = never> {
-  /** Stored with the row: never rename it. */
-  name: string
-  /** Whether the reply waits for the work, and is a 503 if it fails. Otherwise it runs after the reply. */
-  blocksReply(ctx: Context): boolean
-  run(ctx: Context, payload: Payload, attempt: JobAttempt): Promise<void>
-}
-
-export interface JobAttempt {
-  /** The same on every attempt. */
-  id: string
-  number: number
-}
-
-export interface Job {
-  id: string
-  kind: JobKind
-  payload: unknown
-}
 
 /** Thrown by a job that knows how long to wait. */
 export class RetryLater extends Error {

@@ -91,7 +91,7 @@ export async function acceptInvitation(ctx: Context, site: Site, input: Acceptan
       ctx.db.delete(invitations).where(isThisInvitation),
       ctx.db.insert(members).values({ storeId, accountId: id, roleId, createdAt: Date.now() }),
     ],
-    audit: { action: 'member.join', actor: user, target: user, storeId, details: { role: offer.roleName } },
+    audit: { action: 'member.join', email, actor: user, target: user, storeId, details: { role: offer.roleName } },
     jobs: [invalidate({ accountIds: [id] })],
   })
   return { ...offerView(offer), has_account: true }

@@ -1,9 +1,9 @@
 import { and, eq, isNotNull, type SQL } from 'drizzle-orm'
 import { isStoreOpen, platformIdsOfStore } from '../access/grants.ts'
-import type { Context } from '../context.ts'
+import type { Context, Job, JobKind } from '../context.ts'
 import { found } from '../errors.ts'
 import { among } from '../storage/database.ts'
-import { type Job, type JobKind, job } from '../storage/outbox.ts'
+import { job } from '../storage/outbox.ts'
 import { domains, merchants, type Platform, platforms, type StoreRow, stores } from '../storage/schema/tenancy.ts'
 import { cached, rewrite } from './cache.ts'
 

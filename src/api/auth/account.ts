@@ -37,7 +37,7 @@ export function accountRoutes(area: Area): Route[] {
       reply: meSchema,
       async handler({ c, ctx, principal, body }) {
         const updated = await updateProfile(ctx, principal, body)
-        c.set('principal', updated)
+        c.set('caller', updated)
         return meView(c, updated)
       },
     }),

@@ -1,0 +1,69 @@
+import type { Hono } from 'hono'
+import { buildCatalogue } from '../access/catalogue.ts'
+import type { BuiltInPermission, Module, PermissionOf } from '../access/modules.ts'
+import { createApp } from '../app.ts'
+import type { Env } from '../context.ts'
+import { createDispatcher } from '../events/dispatch.ts'
+import { type Plugin, setUpPlugins } from '../events/plugins.ts'
+import type { Exchange } from '../http/env.ts'
+import { runMaintenance } from '../maintenance.ts'
+import { createContext } from '../runtime.ts'
+import { createGuards, type Guards } from './guards.ts'
+import { exposeRequest, type LintelEnv, storeOfRequest } from './variables.ts'
+
+export interface LintelOptions<Modules extends readonly Module[]> {
+  /** Your own permissions and menu items. They join the catalogue, the role editor and the guards' types. */
+  modules?: Modules
+  plugins?: readonly Plugin[]
+}
+
+/** A Worker: export it as the default. */
+export interface Lintel<Permission extends string = BuiltInPermission> extends Guards<Permission> {
+  /** Add your own routes here. A route's area follows from its path, as with Lintel's own. */
+  app: Hono<LintelEnv>
+  fetch(request: Request, env: Env, execution: ExecutionContext): Response | Promise<Response>
+  scheduled(controller: ScheduledController, env: Env, execution: ExecutionContext): Promise<void>
+}
+
+/**
+ * Builds the Worker.
+ *
+ * @example
+ * const lintel = createLintel({ modules: [reviews] })
+ * lintel.app.get('/api/v1/store/reviews', lintel.requirePermission('reviews.view'), (c) => c.json(c.var.store))
+ * export default lintel
+ * export { AccountObject, ApiKeyObject, LimiterObject } from 'lintel'
+ */
+export function createLintel<const Modules extends readonly Module[] = []>(
+  options: LintelOptions<Modules> = {},
+): Lintel<BuiltInPermission | PermissionOf<Modules[number]>> {
+  const extensions = createDispatcher(setUpPlugins(options.plugins ?? []))
+  const deployment = { catalogue: buildCatalogue(options.modules), extensions }
+  const app = createApp(deployment) as unknown as Hono<LintelEnv>
+
+  // Added after Lintel's own routes, which so never pay for it.
+  app.use((hono, next) => {
+    const c = hono as unknown as Exchange
+    exposeRequest(c)
+    hono.set(
+      'events',
+      extensions.eventsFor(c.get('ctx'), () => storeOfRequest(c)?.id ?? null),
+    )
+    return next()
+  })
+
+  return {
+    ...createGuards(deployment.catalogue),
+    app,
+    fetch: (request, env, execution) => app.fetch(request, env, execution),
+    scheduled: async (_controller, env, execution) =>
+      runMaintenance(
+        createContext(deployment, env, {
+          requestId: crypto.randomUUID(),
+          actor: { type: 'system', id: null },
+          client: { ip: null, country: null, userAgent: null },
+          waitUntil: (work) => execution.waitUntil(work),
+        }),
+      ),
+  }
+}

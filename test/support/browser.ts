@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import axe from 'axe-core'
+import { chromium } from 'playwright-core'
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
+
+function findChromium() {
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)))
+  const found = process.env.CHROME_PATH || onPath.find(existsSync)
+  if (!found) throw new Error('Chromium was not found on PATH. Install it, or set CHROME_PATH.')
+  return found
+}
+
+/** A Chromium in which `.test` and `localhost` names lead to loopback, and no other name leads anywhere. */
+export function launchBrowser() {
+  const rules =
+    'MAP *.test 127.0.0.1, MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: [`--host-resolver-rules=${rules}`, '--disable-gpu', '--disable-quic'],
+  })
+}
+
+/** Collects the CSP violations and uncaught errors of every page in a browser context. */
+export function watchForFaults(context) {
+  const faults = []
+  context.on('console', (message) => {
+    if (/Content[ -]Security[ -]Policy/i.test(message.text())) faults.push(message.text())
+  })
+  context.on('weberror', (error) => faults.push(String(error.error())))
+  return faults
+}
+
+/** axe-core's serious and critical findings on a page, one line each. */
+export async function accessibilityFindings(page) {
+  await page.evaluate(axe.source)
+  const { violations } = await page.evaluate(() => globalThis.axe.run())
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(', ')}`)
+}

@@ -1,0 +1,16 @@
+import { expect } from 'vitest'
+import { routes } from '../../src/api/routes.ts'
+import { errorSchema } from '../../src/http/render-error.ts'
+
+const patterns = routes.map((route) => ({
+  route,
+  pattern: new RegExp(`^(/stores/[^/]+)?${route.path.replace(/:\w+/g, '[^/]+')}$`),
+}))
+
+/** Every JSON reply in every test is held against its route's schema, with no field to spare. */
+export function assertKeepsContract(method, path, { status, body }) {
+  const route = patterns.find(({ route, pattern }) => route.method === method && pattern.test(path))?.route
+  if (!route || body === undefined) return
+  const schema = status >= 400 ? errorSchema : route.reply
+  if (typeof schema !== 'string') expect(schema.parse(body), `${method} ${path}`).toEqual(body)
+}

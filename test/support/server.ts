@@ -1,0 +1,78 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { request } from 'node:http'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { freePort, untilReady } from './processes.ts'
+
+/** Starts what `npm start` starts, on a free port and a new state folder. `settings` go into its environment. */
+export async function startServer(settings = {}, { command = [process.execPath, 'src/cli/main.ts', 'dev'], cwd } = {}) {
+  const port = Number(settings.PORT ?? (await freePort()))
+  const stateDir = settings.STATE_DIR ?? mkdtempSync(join(tmpdir(), 'lintel-state-'))
+  // Everything here comes from one address.
+  const env = { ...process.env, RATE_LIMIT_SIGN_IN: '10000', ...settings, PORT: String(port), STATE_DIR: stateDir }
+  const child = spawn(command[0], command.slice(1), { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] })
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk) => {
+      output += chunk
+    })
+  }
+
+  const closed = once(child, 'close')
+  const stop = async (signal = 'SIGTERM') => {
+    if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, signal)
+    await closed
+    if (!settings.STATE_DIR) rmSync(stateDir, { recursive: true, force: true, maxRetries: 5 })
+  }
+  await untilReady(`http://127.0.0.1:${port}/health`, child, () => output).catch(async (error) => {
+    await stop()
+    throw error
+  })
+
+  const call = (method, url, options) => callServer(port, method, url, options)
+  const mailTo = async (address) =>
+    (await call('GET', `localhost/_dev/mail?to=${encodeURIComponent(address)}`)).body.items
+  return {
+    port,
+    stateDir,
+    stop,
+    call,
+    mailTo,
+    output: () => output,
+    /** `url('acme.test/storefront')` gives `http://acme.test:{port}/storefront`. */
+    url: (address) => `http://${address.replace(/\/|$/, `:${port}$&`)}`,
+    mailedLink: async (address) =>
+      (await mailTo(address)).map((mail) => /http\S+\?token=[\w-]+/.exec(mail.text)?.[0]).find(Boolean),
+  }
+}
+
+/** Always connects to loopback, with the URL's host as the Host header, which fetch() cannot set. */
+async function callServer(port, method, url, { json, body, token, headers } = {}) {
+  const { hostname, pathname, search } = new URL(`http://${url}`)
+  const payload = json === undefined ? body : JSON.stringify(json)
+  const outgoing = request({
+    host: '127.0.0.1',
+    port,
+    method,
+    path: pathname + search,
+    headers: {
+      Host: `${hostname}:${port}`,
+      ...(payload !== undefined && { 'Content-Length': Buffer.byteLength(payload) }),
+      ...(json !== undefined && { 'Content-Type': 'application/json' }),
+      ...(token && { Authorization: `Bearer ${token}` }),
+      ...headers,
+    },
+  })
+  const [response] = await once(outgoing.end(payload), 'response')
+  const content = await text(response)
+  const isJson = response.headers['content-type']?.startsWith('application/json')
+  return {
+    status: response.statusCode,
+    headers: response.headers,
+    text: content,
+    body: isJson ? JSON.parse(content) : undefined,
+  }
+}

@@ -1,0 +1,33 @@
+import { readD1Migrations } from '@cloudflare/vitest-pool-workers'
+import { migrateLibsql } from '../../src/cli/migrate.ts'
+import { startOutsideServices } from './outside-services.ts'
+import { startSqld } from './sqld.ts'
+
+/** Called once for each test file, which so gets a database and outside services of its own. */
+export async function workerOptions(database) {
+  const outside = await startOutsideServices()
+  const sqld = database === 'libsql' ? await startSqld() : null
+  if (sqld) await migrateLibsql(sqld.url, undefined, 'migrations')
+
+  return {
+    wrangler: { configPath: './wrangler.toml' },
+    miniflare: {
+      bindings: {
+        ENVIRONMENT: 'development',
+        JWT_SECRET: 'a test secret of at least 32 characters',
+        ENCRYPTION_KEY: 'a test encryption key of 32 characters',
+        DOH_URL: `${outside.url}/dns-query`,
+        TEST_OUTSIDE_URL: outside.url,
+        // On libSQL, D1 is left without tables, so a stray query to it fails the test.
+        ...(sqld ? { LIBSQL_URL: sqld.url } : { TEST_MIGRATIONS: await readD1Migrations('migrations') }),
+      },
+      serviceBindings: {
+        TEST_TEARDOWN: () => {
+          outside.stop()
+          sqld?.stop()
+          return new Response()
+        },
+      },
+    },
+  }
+}
