@@ -4,6 +4,9 @@ import { language } from '../fields.ts'
 import { languageOf } from '../http/language.ts'
 import { route } from '../http/route.ts'
 import { storeAt } from '../tenancy/site.ts'
+import { themeOf } from '../themes/presets.ts'
+import { themeSchema } from '../themes/schema.ts'
+import { cssVariables } from '../themes/variables.ts'
 import { storeRef, storeRefSchema } from './auth/views.ts'
 
 export const storefrontRoutes = [
@@ -12,10 +15,20 @@ export const storefrontRoutes = [
     path: '/api/v1/storefront/store',
     summary: "The host's store, its theme, and the language for this visitor",
     access: optionalSignIn,
-    reply: storeRefSchema.extend({ theme: z.record(z.string(), z.unknown()), language, languages: z.array(language) }),
+    reply: storeRefSchema.extend({
+      theme: themeSchema.extend({ css_variables: z.record(z.string(), z.string()) }),
+      language,
+      languages: z.array(language),
+    }),
     handler({ c, site }) {
       const store = storeAt(site)
-      return { ...storeRef(store), theme: store.theme, language: languageOf(c), languages: store.languages }
+      const theme = themeOf(store)
+      return {
+        ...storeRef(store),
+        theme: { ...theme, css_variables: cssVariables(theme) },
+        language: languageOf(c),
+        languages: store.languages,
+      }
     },
   }),
 ]
