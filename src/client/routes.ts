@@ -1,0 +1,162 @@
+import type * as M from './models.ts'
+
+/** One route's types. `Input` is its query for a GET, else its body. */
+export interface Endpoint<Reply, Input = object> {
+  input: Input
+  reply: Reply
+}
+
+type Paging = { limit?: number; cursor?: string }
+type Search = Paging & { q?: string }
+type List<Item, Query = Paging> = Endpoint<M.Page<Item>, Query>
+type Action<Input = object> = Endpoint<{ ok: true }, Input>
+type Edit<T, Field extends keyof T> = Endpoint<T, Partial<Pick<T, Field>>>
+type Names = Partial<Pick<M.Profile, 'first_name' | 'last_name'>>
+type AuditQuery = Paging & Partial<Record<'action' | 'actor_id' | 'target_id' | 'since' | 'until', string>>
+type NewRole = Pick<M.Role, 'name' | 'permissions'>
+type Catalogue = Endpoint<{ categories: M.PermissionCategory[] }>
+type AdminRights = { role?: M.AdminRole; platform_ids?: string[] }
+type PlatformFields = Partial<Omit<M.Platform, 'id' | 'code' | 'created_at'>>
+type Module = { id: string; label: string; is_enabled: boolean; is_required: boolean; permissions: string[] }
+type MenuChoice = { id: string; area: string; label: string; module: string; is_hidden: boolean }
+
+export type SecondFactor = { totp_code?: string; recovery_code?: string }
+
+interface AccountRoutes {
+  'GET /auth/me': Endpoint<M.Me>
+  'PATCH /auth/me': Endpoint<M.Me, Partial<M.Profile>>
+  'GET /auth/sessions': List<M.Device>
+  'DELETE /auth/sessions/:id': Action
+  'POST /auth/password/forgot': Action<{ email: string }>
+  'POST /auth/password/reset': Action<{ token: string; password: string }>
+  'POST /auth/password/change': Action<{ current_password: string; password: string }>
+  'POST /auth/email/change': Action<{ email: string; password: string }>
+  'POST /auth/email/confirm': Action<{ token: string }>
+  'POST /auth/mfa/totp': Endpoint<{ secret: string; otpauth_uri: string }, { password: string }>
+  'POST /auth/mfa/totp/confirm': Endpoint<{ recovery_codes: string[] }, { code: string }>
+  'DELETE /auth/mfa/totp': Action<{ password: string } & SecondFactor>
+}
+
+interface StaffRoutes extends AccountRoutes {
+  'GET /menu': List<M.MenuItem>
+}
+
+/** What a store's staff reach directly, and admins under `/stores/:store_id`. */
+interface StoreScopedRoutes {
+  'GET /domains': List<M.Domain>
+  'POST /domains': Endpoint<M.Domain, { domain: string }>
+  'GET /domains/:id/verification-instructions': Endpoint<{ txt_record: M.DnsRecord; cname_record: M.DnsRecord }>
+  'POST /domains/:id/verify': Endpoint<M.Domain>
+  'PUT /domains/:id': Edit<M.Domain, 'is_primary' | 'is_active'>
+  'DELETE /domains/:id': Action
+}
+
+type UnderStore<Route> = Route extends `${infer Method} ${infer Path}` ? `${Method} /stores/:store_id${Path}` : never
+type AdminScopedRoutes = { [Route in keyof StoreScopedRoutes as UnderStore<Route>]: StoreScopedRoutes[Route] }
+
+export interface StorefrontRoutes extends AccountRoutes {
+  'GET /store': Endpoint<M.StoreRef & { theme: object; language: M.Language; languages: M.Language[] }>
+  'POST /auth/register': Action<{ email: string; password: string } & Names>
+  'POST /auth/verify-email': Action<{ token: string }>
+  'POST /auth/resend-verification': Action<{ email: string }>
+}
+
+export interface StoreRoutes extends StaffRoutes, StoreScopedRoutes {
+  'GET /auth/stores': List<M.StoreRef & { store_role: string; is_owner: boolean }>
+  'GET /stats/sign-ins': List<M.SignInDay, { days?: number }>
+  'GET /team/members': List<M.Member, Search>
+  'PUT /team/members/:user_id': Endpoint<M.Member, { role_id?: string; is_active?: boolean }>
+  'DELETE /team/members/:user_id': Action
+  'POST /team/invite': Endpoint<M.Invitation, { email: string; role_id: string }>
+  'GET /team/invitations': List<M.Invitation>
+  'POST /team/invitations/:id/resend': Endpoint<M.Invitation>
+  'DELETE /team/invitations/:id': Action
+  'POST /team/preview-invitation': Endpoint<M.InvitationOffer, { token: string }>
+  'POST /team/accept-invitation': Endpoint<M.InvitationOffer, { token: string; password: string } & Names>
+  'GET /team/permissions/catalog': Catalogue
+  'GET /team/roles': List<M.Role>
+  'POST /team/roles': Endpoint<M.Role, NewRole>
+  'PUT /team/roles/:id': Endpoint<M.Role, Partial<NewRole>>
+  'DELETE /team/roles/:id': Action
+  'GET /customers': List<M.Customer, Search>
+  'GET /customers/:id': Endpoint<M.Customer>
+  'PUT /customers/:id': Edit<M.Customer, keyof M.Profile | 'is_active'>
+  'DELETE /customers/:id': Action
+  'GET /api-keys': List<M.ApiKey>
+  'POST /api-keys': Endpoint<M.ApiKey & { key: string }, NewRole & { expires_at?: string | null }>
+  'DELETE /api-keys/:id': Action
+  'GET /webhooks': List<M.Webhook>
+  'GET /webhooks/events': List<string>
+  'POST /webhooks': Endpoint<M.Webhook & { secret: string }, { url: string; events?: string[] }>
+  'PUT /webhooks/:id': Edit<M.Webhook, 'url' | 'events' | 'is_active'>
+  'DELETE /webhooks/:id': Action
+  'GET /webhooks/:id/deliveries': List<M.WebhookDelivery>
+  'POST /webhooks/:id/deliveries/:delivery_id/replay': Endpoint<M.WebhookDelivery>
+  'GET /settings': Endpoint<M.Settings>
+  'PUT /settings': Edit<M.Settings, keyof M.Settings>
+  'GET /audit': List<M.AuditEntry, AuditQuery>
+}
+
+export interface MerchantRoutes extends StaffRoutes {
+  'GET /profile': Endpoint<M.Merchant>
+  'PUT /profile': Edit<M.Merchant, 'name' | 'contact_email'>
+  'GET /stores': List<M.Store, Search>
+}
+
+export interface AdminRoutes extends StaffRoutes, AdminScopedRoutes {
+  'GET /auth/accessible-platforms': List<M.Platform>
+  'GET /platforms': List<M.Platform, Search>
+  'POST /platforms': Endpoint<M.Platform, PlatformFields & { code: string; domain: string }>
+  'GET /platforms/:id': Endpoint<M.Platform>
+  'PUT /platforms/:id': Endpoint<M.Platform, PlatformFields>
+  'GET /platforms/:id/modules': List<Module>
+  'PUT /platforms/:id/modules': List<Module, { modules: string[] }>
+  'GET /platforms/:id/menus': List<MenuChoice>
+  'PUT /platforms/:id/menus': List<MenuChoice, { hidden_menu_items: string[] }>
+  'GET /merchants': List<M.Merchant, Search>
+  'POST /merchants': Endpoint<
+    M.Merchant,
+    { name: string; owner_email: string; contact_email?: string | null; platform_id?: string }
+  >
+  'GET /merchants/:id': Endpoint<M.Merchant>
+  'PUT /merchants/:id': Edit<M.Merchant, 'name' | 'contact_email' | 'is_active'>
+  'POST /merchants/:id/transfer-ownership': Endpoint<M.Merchant, { owner_email: string }>
+  'GET /stores': List<M.Store, Search & { merchant_id?: string }>
+  'POST /stores': Endpoint<M.Store, { merchant_id: string; code: string; name: string; platform_ids?: string[] }>
+  'GET /stores/:id': Endpoint<M.Store>
+  'PUT /stores/:id': Edit<M.Store, 'name' | 'is_active' | 'platform_ids'>
+  'GET /users': List<M.User, Search & { role?: string }>
+  'POST /users': Endpoint<M.User, { email: string; username?: string } & AdminRights & Names>
+  'GET /users/:id': Endpoint<M.User>
+  'PUT /users/:id': Endpoint<M.User, AdminRights>
+  'PUT /users/:id/status': Endpoint<M.User, { is_active: boolean }>
+  'DELETE /users/:id/mfa': Action
+  'GET /store-roles/permissions/catalog': Catalogue
+  'GET /store-roles': List<M.Role, Paging & { store_id: string }>
+  'POST /store-roles': Endpoint<M.Role, NewRole & { store_id: string }>
+  'PUT /store-roles/:id': Endpoint<M.Role, Partial<NewRole>>
+  'DELETE /store-roles/:id': Action
+  'GET /audit': List<M.AuditEntry, AuditQuery & { store_id?: string }>
+}
+
+export interface RoutesOf {
+  admin: AdminRoutes
+  merchant: MerchantRoutes
+  store: StoreRoutes
+  storefront: StorefrontRoutes
+}
+
+type Params<Route> = Route extends `${string}:${infer Name}/${infer Rest}`
+  ? Record<Name, string> & Params<Rest>
+  : Route extends `${string}:${infer Name}`
+    ? Record<Name, string>
+    : unknown
+
+type Part<T, Name extends string> = T extends Record<Name, infer Value> ? Value : never
+type InputOf<Routes, Route extends keyof Routes> = Params<Route> & Part<Routes[Route], 'input'>
+
+/** Calls a route by its name. The input's fields fill the path's `:params`; the rest is the query or the body. */
+export type Call<Routes> = <Route extends keyof Routes & string>(
+  route: Route,
+  ...input: object extends InputOf<Routes, Route> ? [input?: InputOf<Routes, Route>] : [input: InputOf<Routes, Route>]
+) => Promise<Part<Routes[Route], 'reply'>>
