@@ -31,5 +31,6 @@ export async function argon2id(
   tagLength: number,
 ): Promise<Uint8Array> {
   const { memorySize, passes, parallelism } = cost
-  return (await loadHasher())({ password, salt, memorySize, passes, parallelism, tagLength })
+  // The library compares the salt with its size limits, and a Buffer of digits would be taken for that number.
+  return (await loadHasher())({ password, salt: new Uint8Array(salt), memorySize, passes, parallelism, tagLength })
 }

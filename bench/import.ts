@@ -1,0 +1,45 @@
+// Times an import of 10,000 rows against one of 100,000, each into a new local server: `node bench/import.ts`.
+import { cpus } from 'node:os'
+import { DEMO_PASSWORD } from '../src/dev/demo-logins.ts'
+import { uploadFile } from '../src/imports/files/upload.ts'
+import { startServer } from '../test/support/server.ts'
+
+const HASH = `$2b$10$${'a'.repeat(53)}`
+
+function fileOf(rows: number): Uint8Array {
+  // Random addresses, so that the index is not filled in order.
+  const lines = Array.from({ length: rows }, (_, n) => `${crypto.randomUUID()}@example.org,Zoë,Number ${n},${HASH}`)
+  return new TextEncoder().encode(`email,first_name,last_name,password_hash\n${lines.join('\n')}`)
+}
+
+async function secondsFor(rows: number): Promise<number> {
+  const server = await startServer()
+  try {
+    const json = { email: 'owner@acme.example', password: DEMO_PASSWORD }
+    const { body: login } = await server.call('POST', 'localhost/api/v1/store/auth/login', { json })
+    const headers = { Authorization: `Bearer ${login.access_token}` }
+
+    const time = async (count: number, isDryRun: boolean): Promise<number> => {
+      const bytes = fileOf(count)
+      const startedAt = performance.now()
+      const { created } = await uploadFile(async (start, end) => bytes.subarray(start, end), {
+        post: (path, body) => fetch(server.url(`localhost/api/v1/store${path}`), { method: 'POST', body, headers }),
+        isDryRun,
+        onProgress() {},
+      })
+      if (created !== count) throw new Error(`${created} of ${count} rows were created`)
+      return (performance.now() - startedAt) / 1000
+    }
+    // A cold start would flatter the ratio.
+    await time(10_000, true)
+    return await time(rows, false)
+  } finally {
+    await server.stop()
+  }
+}
+
+const [small, large] = [await secondsFor(10_000), await secondsFor(100_000)]
+console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`)
+console.log(
+  `10,000 rows: ${small.toFixed(2)} s\n100,000 rows: ${large.toFixed(2)} s\nRatio: ${(large / small).toFixed(1)}`,
+)

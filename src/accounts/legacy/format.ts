@@ -1,0 +1,26 @@
+import { Buffer } from 'node:buffer'
+import { timingSafeEqual } from 'node:crypto'
+
+/** Another system's hash, once its format is known. */
+export interface LegacyHash {
+  /** Why a Worker cannot afford to check it. Such a hash is never run. */
+  excess: string | null
+  matches(password: string): boolean | Promise<boolean>
+}
+
+/** Null for a hash of any other format. Reading does none of the hash's work. */
+export type LegacyFormat = (hash: string) => LegacyHash | null
+
+export function overLimit(what: string, value: number, limit: number): string | null {
+  return value > limit ? `${what} is ${value}, and the limit is ${limit}` : null
+}
+
+/** As typed, with no normalisation: that is what other systems hashed. */
+export function rawBytes(text: string): Uint8Array {
+  return new TextEncoder().encode(text)
+}
+
+export function isSame(computed: Uint8Array | string, stored: Uint8Array | string): boolean {
+  const [left, right] = [Buffer.from(computed), Buffer.from(stored)]
+  return left.length === right.length && timingSafeEqual(left, right)
+}

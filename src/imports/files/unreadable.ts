@@ -1,0 +1,10 @@
+/** A fault of the file as a whole. Its message is for the person who chose the file. */
+export class UnreadableFile extends Error {}
+
+/** Bounds what is held while a row's end is sought. */
+const MAX_ROW_LENGTH = 250_000
+
+export function assertRowFits(text: string, row: number, likelyCause: string): void {
+  if (text.length <= MAX_ROW_LENGTH) return
+  throw new UnreadableFile(`Row ${row} is over ${MAX_ROW_LENGTH.toLocaleString('en')} characters long. ${likelyCause}`)
+}
