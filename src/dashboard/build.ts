@@ -1,3 +1,18 @@
-import { mkdirSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+import { build } from 'esbuild'
 
-mkdirSync('dist/assets', { recursive: true })
+await build({
+  absWorkingDir: fileURLToPath(new URL('.', import.meta.url)),
+  entryPoints: [
+    { in: 'main.tsx', out: 'app' },
+    { in: 'styles/index.css', out: 'app' },
+    { in: 'icon.svg', out: 'icon' },
+  ],
+  outdir: '../../dist/assets/_dashboard',
+  loader: { '.svg': 'copy' },
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: ['chrome123', 'firefox120', 'safari17.5'],
+  logLevel: 'warning',
+})

@@ -1,0 +1,11 @@
+import type { VNode } from 'preact'
+import { Field } from '../ui/fields.tsx'
+
+export function PasswordField({ name = 'password', hint }: { name?: string; hint?: string }): VNode {
+  return <Field label="Your password" name={name} hint={hint} type="password" autocomplete="current-password" />
+}
+
+export function NewPasswordField(): VNode {
+  const hint = 'At least 8 characters. A few unrelated words work well.'
+  return <Field label="New password" name="password" hint={hint} type="password" autocomplete="new-password" />
+}

@@ -1,0 +1,89 @@
+import type { VNode } from 'preact'
+import { api, useMe } from '../api.ts'
+import { Button } from '../ui/button.tsx'
+import { closeDialog, Dialog, FormDialog, openDialog } from '../ui/dialog.tsx'
+import { Field } from '../ui/fields.tsx'
+import { Section, Setting } from '../ui/page.tsx'
+import { Badge } from '../ui/states.tsx'
+import { NewPasswordField, PasswordField } from './password-fields.tsx'
+import { SecondFactorField, secondFactorOf } from './second-factor-field.tsx'
+import { TotpEnrolment } from './totp-enrolment.tsx'
+
+/** One `Setting` for each way of proving who you are. */
+export function Security(): VNode {
+  const { email, mfa_enabled } = useMe()
+  const twoStep = <>Two-step verification {mfa_enabled ? <Badge tone="good">On</Badge> : <Badge>Off</Badge>}</>
+  return (
+    <Section title="Sign-in" text="How you prove who you are.">
+      <Setting title="Email" text={email}>
+        <Button onClick={changeEmail}>Change email</Button>
+      </Setting>
+      <Setting title="Password" text="Changing it signs your other devices out.">
+        <Button onClick={changePassword}>Change password</Button>
+      </Setting>
+      <Setting title={twoStep} text="A code from an authenticator app, as well as your password.">
+        <Button onClick={mfa_enabled ? disableTotp : enableTotp}>{mfa_enabled ? 'Turn off' : 'Set up'}</Button>
+      </Setting>
+    </Section>
+  )
+}
+
+function changeEmail(): void {
+  openDialog(
+    <FormDialog
+      title="Change email"
+      text="It changes once you open the link that we send to the new address."
+      submit="Send the link"
+      done="Check the new address for a link"
+      onSubmit={({ text }) => api.call('POST /auth/email/change', { email: text('email'), password: text('password') })}
+    >
+      <Field label="New email" name="email" type="email" />
+      <PasswordField />
+    </FormDialog>,
+  )
+}
+
+function changePassword(): void {
+  openDialog(
+    <FormDialog
+      title="Change password"
+      submit="Save"
+      done="Password changed"
+      onSubmit={({ text }) =>
+        api.call('POST /auth/password/change', {
+          current_password: text('current_password'),
+          password: text('password'),
+        })
+      }
+    >
+      <PasswordField name="current_password" />
+      <NewPasswordField />
+    </FormDialog>,
+  )
+}
+
+function enableTotp(): void {
+  openDialog(
+    <Dialog title="Set up two-step verification">
+      <TotpEnrolment onDone={closeDialog} />
+    </Dialog>,
+  )
+}
+
+function disableTotp(): void {
+  openDialog(
+    <FormDialog
+      title="Turn off two-step verification?"
+      text="Your recovery codes stop working, and your other devices are signed out."
+      submit="Turn off"
+      done="Two-step verification is off"
+      isDangerous
+      onSubmit={(values) =>
+        api.call('DELETE /auth/mfa/totp', { password: values.text('password'), ...secondFactorOf(values) })
+      }
+    >
+      <PasswordField />
+      <SecondFactorField />
+    </FormDialog>,
+  )
+}

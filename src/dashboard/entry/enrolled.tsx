@@ -1,0 +1,41 @@
+import type { ComponentChildren, VNode } from 'preact'
+import { useRef, useState } from 'preact/hooks'
+import type { Me } from '../../client/index.ts'
+import { TotpEnrolment } from '../account/totp-enrolment.tsx'
+import { api } from '../api.ts'
+import { Switcher } from '../layout/switcher.tsx'
+import { Button } from '../ui/button.tsx'
+import { act } from '../ui/toast.tsx'
+import { Frame } from './frame.tsx'
+
+/** The children, once the user has the second factor that their store or platform requires. */
+export function Enrolled({ me, children }: { me: Me; children: ComponentChildren }): VNode {
+  // The requirement is met a step before the recovery codes have been saved, so it cannot be what ends this page.
+  const wasRequired = useRef(false)
+  const [, redraw] = useState({})
+  wasRequired.current ||= me.mfa_enrolment_required
+  if (!wasRequired.current) return <>{children}</>
+
+  async function finish(): Promise<void> {
+    await act(api.restore())
+    wasRequired.current = false
+    redraw({})
+  }
+  const footer = (
+    <>
+      {me.store && <Switcher me={me} />}
+      <Button kind="quiet" onClick={() => act(api.signOut())}>
+        Sign out
+      </Button>
+    </>
+  )
+  return (
+    <Frame
+      title="Set up two-step verification"
+      text={`${me.store?.name ?? 'This platform'} requires it.`}
+      footer={footer}
+    >
+      <TotpEnrolment onDone={finish} />
+    </Frame>
+  )
+}

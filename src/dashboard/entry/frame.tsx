@@ -1,0 +1,41 @@
+import type { ComponentChildren, VNode } from 'preact'
+import { platformName } from '../place.ts'
+import { useTitle } from '../ui/page.tsx'
+
+export function Brand(): VNode {
+  return (
+    <span class="brand">
+      <img src="/_dashboard/icon.svg" alt="" width={28} height={28} />
+      {platformName}
+    </span>
+  )
+}
+
+interface FrameProps {
+  title: string
+  text?: ComponentChildren
+  footer?: ComponentChildren
+  children?: ComponentChildren
+}
+
+/** The single card of the pages that come before the dashboard. */
+export function Frame({ title, text, footer, children }: FrameProps): VNode {
+  useTitle(title)
+  return (
+    <main class="entry">
+      <Brand />
+      <div class="entry-card">
+        <header>
+          <h1>{title}</h1>
+          {text && <p>{text}</p>}
+        </header>
+        {children}
+      </div>
+      {footer && <footer>{footer}</footer>}
+    </main>
+  )
+}
+
+export function Splash(): VNode {
+  return <div class="splash" role="status" aria-label="Loading" />
+}

@@ -1,0 +1,99 @@
+import type { VNode } from 'preact'
+import { useEffect, useState } from 'preact/hooks'
+import type { Credentials, Me, StoreRef } from '../../client/index.ts'
+import { SecondFactorField, secondFactorOf } from '../account/second-factor-field.tsx'
+import { api, user } from '../api.ts'
+import { area, storeCode } from '../place.ts'
+import { Link } from '../router.tsx'
+import { Button } from '../ui/button.tsx'
+import { Check, Field, Select } from '../ui/fields.tsx'
+import { Form } from '../ui/form.tsx'
+import { hasCode } from '../ui/format.tsx'
+import { Enrolled } from './enrolled.tsx'
+import { Frame, Splash } from './frame.tsx'
+import { Onward } from './onward.tsx'
+
+type Answers = Pick<Credentials, 'store_code' | 'totp_code' | 'recovery_code'>
+/** One way of signing in. It is tried again with the answer to each question that the server asks. */
+type Attempt = (answers: Answers) => Promise<Me>
+type Question = { attempt: Attempt; answers: Answers; stores?: Omit<StoreRef, 'id'>[] }
+
+const purposes = {
+  admin: 'Administer the platform.',
+  merchant: 'Manage your business and its stores.',
+  store: storeCode ? `Work in the store ${storeCode}.` : 'Work in your store.',
+}
+
+export function SignIn(): VNode {
+  const me = user.use()
+  const [hasLooked, setLooked] = useState(me === null)
+  const [question, setQuestion] = useState<Question | null>(null)
+  useEffect(() => {
+    // Whatever stops a silent sign-in, the form is the way on.
+    if (!hasLooked)
+      api
+        .restore()
+        .catch(() => null)
+        .then(() => setLooked(true))
+  }, [])
+
+  async function proceed(attempt: Attempt, answers: Answers = {}): Promise<void> {
+    try {
+      await attempt(answers)
+      setQuestion(null)
+    } catch (error) {
+      const stores = hasCode(error, 'VALIDATION_ERROR') && (error.details.stores as Question['stores'])
+      if (stores) setQuestion({ attempt, answers, stores })
+      else if (hasCode(error, 'MFA_REQUIRED')) setQuestion({ attempt, answers })
+      else throw error
+    }
+  }
+
+  if (!hasLooked) return <Splash />
+  if (me) {
+    return (
+      <Enrolled me={me}>
+        <Onward me={me} />
+      </Enrolled>
+    )
+  }
+  if (!question) return <FirstFactor proceed={proceed} />
+
+  const { attempt, answers, stores } = question
+  const restart = (
+    <Button kind="quiet" onClick={() => setQuestion(null)}>
+      Start again
+    </Button>
+  )
+  return stores ? (
+    <Frame key="store" title="Choose a store" text="You belong to several. You can switch later." footer={restart}>
+      <Form submit="Continue" onSubmit={({ text }) => proceed(attempt, { store_code: text('store_code') })}>
+        <Select label="Store" name="store_code" options={stores.map(({ code, name }) => [code, `${name} (${code})`])} />
+      </Form>
+    </Frame>
+  ) : (
+    <Frame key="code" title="Two-step verification" text="Enter the code from your authenticator app." footer={restart}>
+      <Form submit="Verify" onSubmit={(values) => proceed(attempt, { ...answers, ...secondFactorOf(values) })}>
+        <SecondFactorField takesFocus />
+      </Form>
+    </Frame>
+  )
+}
+
+function FirstFactor({ proceed }: { proceed(attempt: Attempt): Promise<void> }): VNode {
+  return (
+    <Frame title="Sign in" text={purposes[area]} footer={<Link to="/forgot">Forgot your password?</Link>}>
+      <Form
+        submit="Sign in"
+        onSubmit={({ text, isOn }) => {
+          const proof = { username: text('username'), password: text('password'), remember_me: isOn('remember_me') }
+          return proceed((answers) => api.signIn({ ...proof, ...answers }))
+        }}
+      >
+        <Field label="Email or username" name="username" autocomplete="username" />
+        <Field label="Password" name="password" type="password" autocomplete="current-password" />
+        <Check label="Remember me for 30 days" name="remember_me" />
+      </Form>
+    </Frame>
+  )
+}

@@ -1,0 +1,89 @@
+import type { VNode } from 'preact'
+import { useEffect, useRef, useState } from 'preact/hooks'
+import type { Me, MenuItem } from '../../client/index.ts'
+import { api } from '../api.ts'
+import { Brand } from '../entry/frame.tsx'
+import { Link, navigate, path, Redirect } from '../router.tsx'
+import { DialogHost } from '../ui/dialog.tsx'
+import { fullName } from '../ui/format.tsx'
+import { Icon } from '../ui/icon.tsx'
+import { Await, useLoad } from '../ui/load.tsx'
+import { Menu } from '../ui/menu.tsx'
+import { Card, Identity, Page } from '../ui/page.tsx'
+import { Empty } from '../ui/states.tsx'
+import { act } from '../ui/toast.tsx'
+import { Navigation } from './navigation.tsx'
+import { findScreen, screens } from './screens.tsx'
+import { Switcher } from './switcher.tsx'
+
+export function Layout({ me }: { me: Me }): VNode {
+  const here = path.use()
+  const menu = useLoad(() => api.call('GET /menu'), [me.permissions, me.role])
+  const [isOpen, setOpen] = useState(false)
+  const main = useRef<HTMLElement>(null)
+  useEffect(() => {
+    setOpen(false)
+    // As after a page load, the keyboard and screen readers start at the new content.
+    main.current?.focus({ preventScroll: true })
+  }, [here])
+
+  const name = fullName(me)
+  const ownActions = [
+    { label: 'Your account', run: () => navigate('/account') },
+    { label: 'Sign out', run: () => act(api.signOut()) },
+  ]
+  return (
+    <div class="layout">
+      <header class={isOpen ? 'sidebar open' : 'sidebar'}>
+        <div class="sidebar-head">
+          <Brand />
+          <button
+            type="button"
+            class="button quiet square"
+            aria-label="Menu"
+            aria-expanded={isOpen}
+            onClick={() => setOpen(!isOpen)}
+          >
+            <Icon name={isOpen ? 'close' : 'menu'} />
+          </button>
+        </div>
+        <Switcher me={me} />
+        <Navigation items={menu.data?.items ?? []} />
+        <Menu class="wide upward" label={`Signed in as ${me.email}`} actions={ownActions}>
+          <Identity name={name || me.email} detail={name ? me.email : 'Account and sign-out'} />
+          <Icon name="more" />
+        </Menu>
+      </header>
+      <main ref={main} tabIndex={-1}>
+        <Await loaded={menu}>{({ items }) => <Content key={here} here={here} menu={items} />}</Await>
+      </main>
+      <DialogHost />
+    </div>
+  )
+}
+
+function Content({ here, menu }: { here: string; menu: MenuItem[] }): VNode {
+  const isOffered = ({ item }: { item?: string }): boolean => !item || menu.some(({ id }) => id === item)
+  const found = findScreen(here)
+  if (found && isOffered(found.screen)) return found.screen.draw(...found.params)
+  if (here === '') return <Redirect to={screens.find(isOffered)?.path ?? '/account'} />
+
+  const [title, text] = found
+    ? ['No access', 'Your role does not include this page, or it is switched off on this platform.']
+    : ['Page not found', 'Check the address, or choose a page from the menu.']
+  return (
+    <Page title={title}>
+      <Card>
+        <Empty
+          icon={found ? 'lock' : 'search'}
+          title={found ? 'You cannot open this page' : 'There is nothing at this address'}
+          text={text}
+        >
+          <Link class="button" to="">
+            Back to the start
+          </Link>
+        </Empty>
+      </Card>
+    </Page>
+  )
+}

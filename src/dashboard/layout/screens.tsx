@@ -1,0 +1,75 @@
+import type { VNode } from 'preact'
+import { Account } from '../account/account.tsx'
+import { MerchantPage } from '../admin/merchant.tsx'
+import { Merchants } from '../admin/merchants.tsx'
+import { PlatformPage } from '../admin/platform.tsx'
+import { Platforms } from '../admin/platforms.tsx'
+import { StorePage } from '../admin/store.tsx'
+import { StoreRoles } from '../admin/store-roles.tsx'
+import { Stores } from '../admin/stores.tsx'
+import { Users } from '../admin/users.tsx'
+import { MerchantProfile, MerchantStores } from '../merchant/merchant.tsx'
+import { area, type StaffArea } from '../place.ts'
+import { Audit } from '../shared/audit.tsx'
+import { DomainsPage } from '../shared/domains.tsx'
+import { RolesPage } from '../shared/roles.tsx'
+import { ApiKeys } from '../store/api-keys.tsx'
+import { Customers } from '../store/customers.tsx'
+import { Deliveries } from '../store/deliveries.tsx'
+import { Overview } from '../store/overview.tsx'
+import { Settings } from '../store/settings.tsx'
+import { Team } from '../store/team.tsx'
+import { Webhooks } from '../store/webhooks.tsx'
+import type { IconName } from '../ui/icon.tsx'
+
+export interface Screen {
+  /** Each `*` stands for an id, which `draw` is given. */
+  path: string
+  /** The menu item that the server must offer for the page to open. */
+  item?: string
+  /** With an icon, the page has a place in the navigation. */
+  icon?: IconName
+  group?: string
+  draw(...ids: string[]): VNode
+}
+
+const byArea: Record<StaffArea, Screen[]> = {
+  store: [
+    { path: '', item: 'store.overview', icon: 'chart', draw: () => <Overview /> },
+    { path: '/customers', item: 'store.customers', icon: 'person', draw: () => <Customers /> },
+    { path: '/team', item: 'store.team', icon: 'people', group: 'Access', draw: () => <Team /> },
+    { path: '/roles', item: 'store.roles', icon: 'shield', group: 'Access', draw: () => <RolesPage /> },
+    { path: '/audit', item: 'store.audit', icon: 'list', group: 'Access', draw: () => <Audit /> },
+    { path: '/domains', item: 'store.domains', icon: 'globe', group: 'Store', draw: () => <DomainsPage /> },
+    { path: '/settings', item: 'store.settings', icon: 'sliders', group: 'Store', draw: () => <Settings /> },
+    { path: '/api-keys', item: 'store.api_keys', icon: 'key', group: 'Developers', draw: () => <ApiKeys /> },
+    { path: '/webhooks', item: 'store.webhooks', icon: 'send', group: 'Developers', draw: () => <Webhooks /> },
+    { path: '/webhooks/*', item: 'store.webhooks', draw: (id) => <Deliveries id={id} /> },
+  ],
+  merchant: [
+    { path: '', item: 'merchant.stores', icon: 'store', draw: () => <MerchantStores /> },
+    { path: '/profile', item: 'merchant.profile', icon: 'briefcase', draw: () => <MerchantProfile /> },
+  ],
+  admin: [
+    { path: '/platforms', item: 'admin.platforms', icon: 'layers', draw: () => <Platforms /> },
+    { path: '/platforms/*', item: 'admin.platforms', draw: (id) => <PlatformPage id={id} /> },
+    { path: '/merchants', item: 'admin.merchants', icon: 'briefcase', draw: () => <Merchants /> },
+    { path: '/merchants/*', item: 'admin.merchants', draw: (id) => <MerchantPage id={id} /> },
+    { path: '/stores', item: 'admin.stores', icon: 'store', draw: () => <Stores /> },
+    { path: '/stores/*', item: 'admin.stores', draw: (id) => <StorePage id={id} tab="" /> },
+    { path: '/stores/*/domains', item: 'admin.stores', draw: (id) => <StorePage id={id} tab="/domains" /> },
+    { path: '/users', item: 'admin.users', icon: 'people', group: 'Access', draw: () => <Users /> },
+    { path: '/store-roles', item: 'admin.store_roles', icon: 'shield', group: 'Access', draw: () => <StoreRoles /> },
+    { path: '/audit', item: 'admin.audit', icon: 'list', group: 'Access', draw: () => <Audit /> },
+  ],
+}
+
+export const screens: Screen[] = [...byArea[area], { path: '/account', draw: () => <Account /> }]
+
+export function findScreen(path: string): { screen: Screen; params: string[] } | undefined {
+  for (const screen of screens) {
+    const match = new RegExp(`^${screen.path.replaceAll('*', '([a-z]+_[0-9a-f]+)')}$`).exec(path)
+    if (match) return { screen, params: match.slice(1) }
+  }
+  return undefined
+}

@@ -1,0 +1,51 @@
+import type { VNode } from 'preact'
+import type { Me } from '../../client/index.ts'
+import { api } from '../api.ts'
+import { area, storeUrl } from '../place.ts'
+import { sentence } from '../ui/format.tsx'
+import { Icon } from '../ui/icon.tsx'
+import { useLoad } from '../ui/load.tsx'
+import { type Action, Menu } from '../ui/menu.tsx'
+import { Identity } from '../ui/page.tsx'
+import { act } from '../ui/toast.tsx'
+
+type Place = Action & { name: string }
+
+async function placesOf(me: Me): Promise<Place[]> {
+  if (area === 'merchant') return []
+  if (area === 'store') {
+    // A store is part of the address, so that each tab can stay in its own.
+    return (await api.call('GET /auth/stores')).items.map(({ code, name }) => ({
+      name,
+      label: `${name} (${code})`,
+      isCurrent: code === me.store?.code,
+      run: () => location.assign(storeUrl(code)),
+    }))
+  }
+  const { items } = await api.call('GET /auth/accessible-platforms')
+  return [...(items.length > 1 ? [{ id: null, name: 'All platforms' }] : []), ...items].map(({ id, name }) => ({
+    name,
+    label: name,
+    isCurrent: items.length === 1 || id === me.platform_id,
+    run: () => act(api.selectPlatform(id)),
+  }))
+}
+
+/** Where the user is working, and a way to their other stores or platforms if they have any. */
+export function Switcher({ me }: { me: Me }): VNode {
+  const places = useLoad(() => placesOf(me)).data ?? []
+  const name = (me.store ?? me.merchant ?? places.find(({ isCurrent }) => isCurrent))?.name ?? 'Platforms'
+  const face = <Identity name={name} detail={sentence(me.store_role ?? me.role)} isPlace />
+  if (places.length < 2)
+    return (
+      <div class="switcher">
+        <div class="menu-face">{face}</div>
+      </div>
+    )
+  return (
+    <Menu class="switcher wide" label={`${name}: switch ${area === 'store' ? 'store' : 'platform'}`} actions={places}>
+      {face}
+      <Icon name="switch" />
+    </Menu>
+  )
+}

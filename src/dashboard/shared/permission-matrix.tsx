@@ -1,0 +1,75 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import type { PermissionCategory } from '../../client/index.ts'
+import { api } from '../api.ts'
+import { area } from '../place.ts'
+import { Await, useLoad } from '../ui/load.tsx'
+import { Badge } from '../ui/states.tsx'
+
+const catalogueRoute = area === 'admin' ? 'GET /store-roles/permissions/catalog' : 'GET /team/permissions/catalog'
+
+/** Checkboxes named `permissions`. */
+export function PermissionMatrix({ held = [] }: { held?: string[] }): VNode {
+  const catalogue = useLoad(() => api.call(catalogueRoute))
+  return (
+    <div class="matrix">
+      {/* Saving before the boxes have come must not take every permission away. */}
+      {!catalogue.data && held.map((id) => <input key={id} type="hidden" name="permissions" value={id} />)}
+      <Await loaded={catalogue}>
+        {({ categories }) =>
+          categories.map((category) => <Category key={category.id} category={category} held={held} />)
+        }
+      </Await>
+    </div>
+  )
+}
+
+function Category({ category, held }: { category: PermissionCategory; held: string[] }): VNode {
+  const { label, is_enabled, permissions } = category
+  const grantable = permissions.filter(({ is_owner_only }) => !is_owner_only).map(({ id }) => id)
+  const [chosen, setChosen] = useState(grantable.filter((id) => held.includes(id)))
+  const isAll = chosen.length === grantable.length
+  const toggle = (id: string): void =>
+    setChosen(chosen.includes(id) ? chosen.filter((each) => each !== id) : [...chosen, id])
+  return (
+    <fieldset class="matrix-row" aria-label={label}>
+      <div>
+        <label class="check">
+          <input
+            type="checkbox"
+            aria-label={`${label}: select all`}
+            checked={isAll && chosen.length > 0}
+            indeterminate={!isAll && chosen.length > 0}
+            disabled={grantable.length === 0}
+            onChange={() => setChosen(isAll ? [] : grantable)}
+          />
+          <span>
+            <strong>{label}</strong>
+            <small>
+              {chosen.length} of {grantable.length}
+            </small>
+            {!is_enabled && <Badge tone="warn">Module off</Badge>}
+          </span>
+        </label>
+      </div>
+      <div class="choices">
+        {permissions.map(({ id, label, description, is_owner_only }) => (
+          <label key={id} class="check" title={id}>
+            <input
+              type="checkbox"
+              name="permissions"
+              value={id}
+              checked={chosen.includes(id)}
+              disabled={is_owner_only}
+              onChange={() => toggle(id)}
+            />
+            <span>
+              {label} {is_owner_only && <Badge tone="info">Owner only</Badge>}
+              <small>{description}</small>
+            </span>
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  )
+}

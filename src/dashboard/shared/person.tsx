@@ -1,0 +1,13 @@
+import type { VNode } from 'preact'
+import { fullName } from '../ui/format.tsx'
+import { Identity } from '../ui/page.tsx'
+import { Badge } from '../ui/states.tsx'
+
+export function personCell(person: { email: string; first_name: string | null; last_name: string | null }): VNode {
+  const name = fullName(person)
+  return <Identity name={name || person.email} detail={name && person.email} />
+}
+
+export function twoStepCell({ mfa_enabled }: { mfa_enabled: boolean }): VNode {
+  return mfa_enabled ? <Badge tone="good">On</Badge> : <span class="muted">Off</span>
+}

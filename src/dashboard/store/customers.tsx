@@ -1,0 +1,71 @@
+import type { VNode } from 'preact'
+import type { Customer } from '../../client/index.ts'
+import { ProfileFields, profileOf } from '../account/profile-fields.tsx'
+import { api, can } from '../api.ts'
+import { personCell, twoStepCell } from '../shared/person.tsx'
+import { confirmThen, FormDialog, openDialog } from '../ui/dialog.tsx'
+import { When } from '../ui/format.tsx'
+import { List } from '../ui/list.tsx'
+import { Card, Page } from '../ui/page.tsx'
+import { Badge, Status } from '../ui/states.tsx'
+import { act } from '../ui/toast.tsx'
+
+export function Customers(): VNode {
+  return (
+    <Page title="Customers" text="Everyone with an account in this store.">
+      <Card>
+        <List
+          load={(page) => api.call('GET /customers', page)}
+          search="Search by name or email"
+          empty={{
+            icon: 'person',
+            title: 'No customers yet',
+            text: 'They appear here when they register or are imported.',
+          }}
+          columns={{
+            Customer: (customer: Customer) => personCell(customer),
+            Status: ({ is_active, email_verified }) =>
+              is_active && !email_verified ? <Badge>Unverified</Badge> : <Status isActive={is_active} />,
+            'Two-step': twoStepCell,
+            'Last sign-in': ({ last_login_at }) => <When at={last_login_at} />,
+            Joined: ({ created_at }) => <When at={created_at} />,
+          }}
+          menu={(customer) => [
+            customer.email,
+            can('customers.edit') && { label: 'Edit', run: () => edit(customer) },
+            can('customers.edit') && { label: customer.is_active ? 'Disable' : 'Enable', run: () => toggle(customer) },
+            can('customers.delete') && { label: 'Erase', isDangerous: true, run: () => erase(customer) },
+          ]}
+        />
+      </Card>
+    </Page>
+  )
+}
+
+function edit(customer: Customer): void {
+  openDialog(
+    <FormDialog
+      title="Edit customer"
+      text={customer.email}
+      submit="Save"
+      done="Customer saved"
+      onSubmit={(values) => api.call('PUT /customers/:id', { id: customer.id, ...profileOf(values) })}
+    >
+      <ProfileFields person={customer} />
+    </FormDialog>,
+  )
+}
+
+function toggle({ id, is_active }: Customer): Promise<void> {
+  return act(
+    api.call('PUT /customers/:id', { id, is_active: !is_active }),
+    is_active ? 'Customer disabled' : 'Customer enabled',
+  )
+}
+
+function erase({ id, email }: Customer): void {
+  const text = 'Their account, personal data and sessions are deleted. This cannot be undone.'
+  confirmThen({ title: `Erase ${email}?`, text, submit: 'Erase', done: 'Customer erased' }, () =>
+    api.call('DELETE /customers/:id', { id }),
+  )
+}

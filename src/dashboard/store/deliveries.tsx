@@ -1,0 +1,60 @@
+import type { VNode } from 'preact'
+import type { WebhookDelivery } from '../../client/index.ts'
+import { api, everyItem } from '../api.ts'
+import { Button } from '../ui/button.tsx'
+import { Dialog, openDialog } from '../ui/dialog.tsx'
+import { sentence, When } from '../ui/format.tsx'
+import { List } from '../ui/list.tsx'
+import { reloadAll, useLoad } from '../ui/load.tsx'
+import { Card, Page } from '../ui/page.tsx'
+import { Badge } from '../ui/states.tsx'
+import { act } from '../ui/toast.tsx'
+
+const tones = { delivered: 'good', pending: 'warn', failed: 'bad' } as const
+
+export function Deliveries({ id }: { id: string }): VNode {
+  const webhook = useLoad(() => everyItem((page) => api.call('GET /webhooks', page))).data?.find(
+    (each) => each.id === id,
+  )
+  const replay = (delivery_id: string): Promise<void> =>
+    act(api.call('POST /webhooks/:id/deliveries/:delivery_id/replay', { id, delivery_id }), 'Queued to be sent again')
+  return (
+    <Page
+      title="Deliveries"
+      text={webhook?.url}
+      back={['/webhooks', 'Webhooks']}
+      actions={<Button onClick={reloadAll}>Refresh</Button>}
+    >
+      <Card>
+        <List
+          load={(page) => api.call('GET /webhooks/:id/deliveries', { id, ...page })}
+          empty={{ icon: 'send', title: 'Nothing sent yet', text: 'Deliveries are listed here as events happen.' }}
+          columns={{
+            Event: (delivery: WebhookDelivery) => (
+              <button type="button" class="row-link" onClick={() => showPayload(delivery)}>
+                {delivery.event_type}
+              </button>
+            ),
+            Status: ({ status }) => <Badge tone={tones[status]}>{sentence(status)}</Badge>,
+            Answer: ({ response_status, error }) => response_status ?? error ?? <span class="muted">None yet</span>,
+            Attempts: ({ attempts }) => attempts,
+            'Last attempt': ({ last_attempt_at }) => <When at={last_attempt_at} exact or="Not yet" />,
+          }}
+          menu={(delivery) => [
+            delivery.event_type,
+            { label: 'View payload', run: () => showPayload(delivery) },
+            { label: 'Replay', run: () => replay(delivery.id) },
+          ]}
+        />
+      </Card>
+    </Page>
+  )
+}
+
+function showPayload({ event_type, event_id, payload }: WebhookDelivery): void {
+  openDialog(
+    <Dialog title={event_type} text={event_id} isWide>
+      <pre>{JSON.stringify(payload, null, 2)}</pre>
+    </Dialog>,
+  )
+}

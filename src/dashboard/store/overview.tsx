@@ -1,0 +1,83 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import type { SignInDay } from '../../client/index.ts'
+import { api, useMe } from '../api.ts'
+import { Link } from '../router.tsx'
+import { actorOf } from '../shared/audit.tsx'
+import { labelOfAction } from '../shared/audit-actions.ts'
+import { hasCode, When } from '../ui/format.tsx'
+import { Await, useLoad } from '../ui/load.tsx'
+import { Card, Page } from '../ui/page.tsx'
+import { Table } from '../ui/table.tsx'
+import { SignInChart } from './sign-in-chart.tsx'
+
+export function Overview(): VNode {
+  const me = useMe()
+  const [days, setDays] = useState(14)
+  const stats = useLoad(() => api.call('GET /stats/sign-ins', { days }), [days])
+  const periods = (
+    <fieldset class="segments" aria-label="Period">
+      {[7, 14, 30, 90].map((each) => (
+        <button key={each} type="button" aria-pressed={each === days} onClick={() => setDays(each)}>
+          {each} days
+        </button>
+      ))}
+    </fieldset>
+  )
+  return (
+    <Page title="Overview" text={`Sign-ins to ${me.store?.name}, by customers and staff.`} actions={periods}>
+      <Await loaded={stats}>
+        {({ items }) => (
+          <>
+            <Totals days={items} />
+            <SignInChart days={items} />
+          </>
+        )}
+      </Await>
+      {me.is_owner && <RecentActivity />}
+    </Page>
+  )
+}
+
+function Totals({ days }: { days: SignInDay[] }): VNode {
+  const signIns = days.reduce((sum, day) => sum + day.sign_ins, 0)
+  const failures = days.reduce((sum, day) => sum + day.failures, 0)
+  const totals = {
+    'Sign-ins': signIns.toLocaleString(),
+    'Failed attempts': failures.toLocaleString(),
+    'Success rate': signIns + failures > 0 ? `${Math.floor((100 * signIns) / (signIns + failures))}%` : '–',
+    'Sign-ins today': (days.at(-1)?.sign_ins ?? 0).toLocaleString(),
+  }
+  return (
+    <dl class="totals">
+      {Object.entries(totals).map(([name, value]) => (
+        <div key={name} class="card">
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  )
+}
+
+function RecentActivity(): VNode | null {
+  const trail = useLoad(() => api.call('GET /audit', { limit: 5 }))
+  // The platform hides the audit trail.
+  if (hasCode(trail.error, 'INSUFFICIENT_PERMISSIONS')) return null
+  return (
+    <Card title="Recent activity" actions={<Link to="/audit">See all</Link>}>
+      <Await loaded={trail}>
+        {({ items }) => (
+          <Table
+            items={items}
+            columns={{
+              Action: ({ action }) => <strong>{labelOfAction(action)}</strong>,
+              By: actorOf,
+              Time: ({ created_at }) => <When at={created_at} exact />,
+            }}
+          />
+        )}
+      </Await>
+    </Card>
+  )
+}

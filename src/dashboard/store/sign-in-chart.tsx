@@ -1,0 +1,52 @@
+import type { VNode } from 'preact'
+import type { SignInDay } from '../../client/index.ts'
+import { counted } from '../ui/format.tsx'
+import { Card } from '../ui/page.tsx'
+
+const GRID_STEPS = 4
+const MAX_LABELS = 5
+const shortDate = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric', timeZone: 'UTC' })
+const compact = new Intl.NumberFormat(undefined, { notation: 'compact' })
+
+/** The smallest round step whose grid holds the tallest bar. */
+function gridStep(tallest: number): number {
+  const least = Math.max(1, tallest / GRID_STEPS)
+  const magnitude = 10 ** Math.floor(Math.log10(least))
+  return magnitude * Math.ceil(least / magnitude)
+}
+
+export function SignInChart({ days }: { days: SignInDay[] }): VNode {
+  const step = gridStep(Math.max(...days.map(({ sign_ins, failures }) => sign_ins + failures)))
+  const height = (count: number): { height: string } => ({ height: `${(100 * count) / (step * GRID_STEPS)}%` })
+  const labelEvery = Math.ceil(days.length / MAX_LABELS)
+  const legend = (
+    <>
+      <span class="legend">Sign-ins</span>
+      <span class="legend failures">Failures</span>
+    </>
+  )
+  return (
+    <Card title="Sign-ins by day" text="Days are in UTC." actions={legend}>
+      <div class="chart">
+        <div class="chart-scale" aria-hidden="true">
+          {Array.from({ length: GRID_STEPS + 1 }, (_, line) => (
+            <span key={line} data-value={compact.format(line * step)} />
+          ))}
+        </div>
+        <ol class="chart-days" aria-label="Sign-ins and failures by day">
+          {days.map(({ date, sign_ins, failures }, index) => {
+            const day = shortDate.format(new Date(date))
+            const isLabelled = (days.length - 1 - index) % labelEvery === 0
+            return (
+              <li key={date} data-label={isLabelled ? day : undefined}>
+                {failures > 0 && <span class="bar failures" style={height(failures)} />}
+                {sign_ins > 0 && <span class="bar" style={height(sign_ins)} />}
+                <span class="chart-tip">{`${day}: ${counted(sign_ins, 'sign-in')}, ${counted(failures, 'failure')}`}</span>
+              </li>
+            )
+          })}
+        </ol>
+      </div>
+    </Card>
+  )
+}

@@ -1,0 +1,38 @@
+import type { VNode } from 'preact'
+import { LintelError } from '../../client/index.ts'
+
+const day = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' })
+const moment = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
+
+export const languageNames = { en: 'English', fr: 'Français', de: 'Deutsch' }
+
+export function When({ at, exact, or = 'Never' }: { at: string | null; exact?: boolean; or?: string }): VNode {
+  if (!at) return <span class="muted">{or}</span>
+  return (
+    <time dateTime={at} title={at}>
+      {(exact ? moment : day).format(new Date(at))}
+    </time>
+  )
+}
+
+/** `super_admin` becomes `Super admin`. */
+export function sentence(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ')
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`
+}
+
+export function fullName(person: { first_name: string | null; last_name: string | null }): string {
+  return [person.first_name, person.last_name].filter(Boolean).join(' ')
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof LintelError) return error.message
+  return 'The server could not be reached. Check your connection and try again.'
+}
+
+export function hasCode(error: unknown, ...codes: string[]): error is LintelError {
+  return error instanceof LintelError && codes.includes(error.code)
+}
