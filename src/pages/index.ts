@@ -1,10 +1,82 @@
 import type { Hono } from 'hono'
 import type { ApiError } from '../errors.ts'
-import type { AppEnv, Exchange } from '../http/env.ts'
+import { type AppEnv, changesState, type Exchange, isApiPath } from '../http/env.ts'
 import { errorAsJson } from '../http/render-error.ts'
+import { storeByCode } from '../tenancy/directory.ts'
+import { isCode } from '../tenancy/hostnames.ts'
+import type { Site } from '../tenancy/site.ts'
+import { devicesPage } from './account/devices.tsx'
+import { privacyPages } from './account/privacy.tsx'
+import { profilePages } from './account/profile.tsx'
+import { securityPages } from './account/security.tsx'
+import { twoStepPages } from './account/two-step.tsx'
+import { ACCOUNT_PATH, withQuery } from './addresses.ts'
+import { linkPages } from './entry/links.tsx'
+import { requestPages } from './entry/requests.tsx'
+import { secondStepPages } from './entry/second-step.tsx'
+import { signInPages } from './entry/sign-in.tsx'
+import { errorPage, isStorefront } from './error-page.tsx'
+import { landingPage } from './landing.tsx'
+import { mountPage, type Page } from './page.ts'
+import { renewOrSignIn } from './renewal.ts'
+import { customStylesheet, themeImage } from './theme-files.ts'
 
-export function mountPages(_app: Hono<AppEnv>): void {}
+export const pages: Page[] = [
+  ...signInPages,
+  ...secondStepPages,
+  ...requestPages,
+  ...linkPages,
+  ...profilePages,
+  ...securityPages,
+  ...twoStepPages,
+  devicesPage,
+  ...privacyPages,
+]
 
-export function renderError(c: Exchange, error: ApiError): Response | Promise<Response> {
-  return errorAsJson(c, error)
+export function mountPages(app: Hono<AppEnv>): void {
+  for (const page of pages) mountPage(app, page)
+  app.get('/storefront/theme/custom.css', customStylesheet)
+  app.get('/storefront/theme/:slot', themeImage)
+}
+
+/** The one place where an error becomes a reply: JSON, the area's error page, or the way to its sign-in. */
+export async function renderError(c: Exchange, error: ApiError): Promise<Response> {
+  const site: Site | undefined = c.get('site')
+  if (site && error.code === 'ROUTE_NOT_FOUND' && isFrontDoor(c, site)) {
+    // Served only now that no route has, so that a platform's own home page comes first. It is no error to log.
+    c.error = undefined
+    return landingPage(c)
+  }
+  if (!wantsPage(c)) return errorAsJson(c, error)
+  if (!site || error.status !== 401) return errorPage(c, error)
+  if (isStorefront(site)) return renewOrSignIn(c, error)
+  return (await toStaffSignIn(c, site)) ?? errorPage(c, error)
+}
+
+function isFrontDoor(c: Exchange, site: Site): boolean {
+  if (changesState(c) || (site.prefix && site.via !== 'path')) return false
+  return c.req.path === '/' || (isStorefront(site) && /^\/storefront(\/|\/account\/)?$/.test(c.req.path))
+}
+
+function wantsPage(c: Exchange): boolean {
+  const accept = c.req.header('Accept') ?? ''
+  if (isApiPath(c.req.path)) return false
+  const isAccountPage = `${c.req.path}/`.startsWith(`${ACCOUNT_PATH}/`)
+  return accept.includes('text/html') || (isAccountPage && !accept.includes('application/json'))
+}
+
+async function toStaffSignIn(c: Exchange, site: Site): Promise<Response | undefined> {
+  if (site.area === 'platform') return undefined
+  const base = site.area === 'store' ? `/store/${await storeCodeOf(c, site)}` : `/${site.area}`
+  const signIn = `${site.prefix}${base}/login`
+  const { pathname, search } = new URL(c.req.url)
+  if (pathname === signIn) return undefined
+  return changesState(c) ? c.redirect(signIn, 303) : c.redirect(withQuery(signIn, { next: pathname + search }))
+}
+
+/** A platform's own page may be `/store/reports`, so the path's segment counts only if it is a store's code. */
+async function storeCodeOf(c: Exchange, site: Site): Promise<string> {
+  const segment = c.req.path.split('/')[2]?.toLowerCase() ?? ''
+  const store = site.store ?? (isCode(segment) ? await storeByCode(c.get('ctx'), segment).catch(() => null) : null)
+  return store?.code ?? '-'
 }

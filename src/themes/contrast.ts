@@ -35,9 +35,9 @@ export function textOn(background: string): string {
   return isDark(background) ? WHITE : BLACK
 }
 
-/** The colour, darkened or lightened no more than it takes to stand out on the background. */
-export function legible(color: string, background: string, least = READABLE): string {
-  const extreme = textOn(background)
+/** The colour, darkened or lightened no more than it takes to stand out on each background, all light or all dark. */
+export function legible(color: string, backgrounds: [string, ...string[]], least = READABLE): string {
+  const extreme = textOn(backgrounds[0])
   const steps = Array.from({ length: 20 }, (_, step) => mix(color, extreme, step / 20))
-  return steps.find((step) => contrast(step, background) >= least) ?? extreme
+  return steps.find((step) => backgrounds.every((background) => contrast(step, background) >= least)) ?? extreme
 }

@@ -15,7 +15,7 @@ function surfaceOn(background: string): string {
 export function cssVariables({ colors, fonts, layout }: Look): Record<`--${string}`, string> {
   const { primary, secondary, background, text, border } = colors
   const surface = surfaceOn(background)
-  const onBoth = (color: string, least?: number): string => legible(legible(color, background, least), surface, least)
+  const onBoth = (color: string, least?: number): string => legible(color, [background, surface], least)
   const ink = onBoth(text)
   return {
     ...Object.fromEntries(Object.entries(colors).map(([name, color]) => [`--color-${name}`, color])),

@@ -6,7 +6,7 @@ export const fr: MailWords = {
   letters: (name, role) => ({
     verify_email: [
       `Confirmez votre adresse e-mail pour ${name}`,
-      'Bienvenue ! Confirmez votre adresse pour terminer la création de votre compte. Ce lien est valable une fois, pendant 24 heures.',
+      'Bienvenue ! Confirmez votre adresse pour terminer la création de votre compte. Ce lien est valable une fois, pendant 24 heures.',
       'Confirmer mon adresse',
     ],
     reset_password: [
@@ -35,7 +35,7 @@ export const fr: MailWords = {
     ],
     already_registered: [
       `Vous avez déjà un compte ${name}`,
-      'Connectez-vous, ou utilisez « Mot de passe oublié ? » pour le retrouver.',
+      'Connectez-vous, ou utilisez « Mot de passe oublié ? » pour le retrouver.',
     ],
     password_changed: [`Votre mot de passe ${name} a été modifié`, 'Vos autres appareils ont été déconnectés.'],
     mfa_enabled: [

@@ -1,0 +1,63 @@
+import * as z from 'zod'
+import { customer } from '../../access/rules.ts'
+import { eraseOwnAccount, exportOwnData } from '../../accounts/own-data.ts'
+import { givenPassword } from '../../accounts/password-policy.ts'
+import { clearSessionCookies } from '../../http/cookies.ts'
+import { goTo, pageUrl } from '../addresses.ts'
+import { page } from '../page.ts'
+import { ConfirmPassword, Form } from '../ui/forms.tsx'
+import { accountPage } from '../ui/frames.tsx'
+import { Row, RowLink } from '../ui/parts.tsx'
+
+export const privacyPages = [
+  page({
+    path: '/privacy',
+    access: customer,
+    show(visit) {
+      const { c, t } = visit
+      return accountPage(
+        visit,
+        'privacy',
+        t.privacy,
+        <ul>
+          <Row title={t.privacy.data} text={t.privacy.dataLead}>
+            <RowLink href={pageUrl(c, '/data')} label={t.privacy.download} />
+          </Row>
+          <Row title={t.privacy.erase} text={t.privacy.eraseLead}>
+            <RowLink href={pageUrl(c, '/delete')} label={t.privacy.delete} isRisky />
+          </Row>
+        </ul>,
+      )
+    },
+  }),
+  page({
+    path: '/data',
+    access: customer,
+    show: async ({ c, ctx, principal, store }) =>
+      c.body(JSON.stringify(await exportOwnData(ctx, principal), null, 2), 200, {
+        'Content-Type': 'application/json',
+        'Content-Disposition': `attachment; filename="${store.code}-account.json"`,
+      }),
+  }),
+  page({
+    path: '/delete',
+    access: customer,
+    show: (visit) =>
+      accountPage(
+        visit,
+        'privacy',
+        { title: visit.t.privacy.erase, lead: visit.t.privacy.eraseLead },
+        <Form visit={visit} submit={visit.t.privacy.confirm} cancelTo="/privacy" isRisky>
+          <ConfirmPassword visit={visit} email={visit.principal.email} />
+        </Form>,
+      ),
+    form: {
+      fields: z.object({ current_password: givenPassword }),
+      async submit({ c, ctx, principal }, input) {
+        await eraseOwnAccount(ctx, principal, input.current_password)
+        clearSessionCookies(c, 'storefront')
+        return goTo(c, '/login', { notice: 'deleted' })
+      },
+    },
+  }),
+]

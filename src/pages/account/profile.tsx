@@ -1,0 +1,91 @@
+import * as z from 'zod'
+import { customer } from '../../access/rules.ts'
+import { updateProfile } from '../../accounts/accounts.ts'
+import { requestEmailChange } from '../../accounts/email-changes.ts'
+import { givenPassword } from '../../accounts/password-policy.ts'
+import { email, language, personName } from '../../fields.ts'
+import { currentUrl, goTo, pageUrl } from '../addresses.ts'
+import { page } from '../page.ts'
+import { ConfirmPassword, EmailField, Form, NameFields } from '../ui/forms.tsx'
+import { accountPage } from '../ui/frames.tsx'
+import { Row, RowLink } from '../ui/parts.tsx'
+import { wordsIn } from '../words/index.ts'
+
+const profile = page({
+  path: '',
+  access: customer,
+  show(visit) {
+    const { c, t, principal, store, form } = visit
+    const chosen = form.values.preferred_language ?? principal.preferredLanguage
+    return accountPage(
+      visit,
+      'profile',
+      t.profile,
+      <>
+        <form method="post" action={currentUrl(c)}>
+          <NameFields visit={visit} first={principal.firstName} last={principal.lastName} />
+          {store.languages.length > 1 && (
+            <div class="field">
+              <label for="language">{t.language}</label>
+              <select id="language" name="preferred_language">
+                <option value="">{t.automatic}</option>
+                {store.languages.map((each) => (
+                  <option value={each} lang={each} selected={each === chosen}>
+                    {wordsIn[each].languageName}
+                  </option>
+                ))}
+              </select>
+            </div>
+          )}
+          <div class="actions">
+            <button type="submit" class="button">
+              {t.profile.save}
+            </button>
+          </div>
+        </form>
+        <ul>
+          <Row title={t.fields.email} text={principal.email}>
+            <RowLink href={pageUrl(c, '/email')} label={t.change} />
+          </Row>
+        </ul>
+      </>,
+    )
+  },
+  form: {
+    fields: z
+      .object({
+        first_name: personName,
+        last_name: personName,
+        preferred_language: language.or(z.literal('').transform(() => null)),
+      })
+      .partial(),
+    async submit({ c, ctx, principal }, patch) {
+      await updateProfile(ctx, principal, patch)
+      return goTo(c, '', { notice: 'saved' })
+    },
+  },
+})
+
+const emailChange = page({
+  path: '/email',
+  access: customer,
+  show: (visit) =>
+    accountPage(
+      visit,
+      'profile',
+      visit.t.email,
+      <Form visit={visit} submit={visit.t.forgot.submit} cancelTo="">
+        <EmailField visit={visit} isNew />
+        <ConfirmPassword visit={visit} email={visit.principal.email} />
+      </Form>,
+    ),
+  form: {
+    fields: z.object({ email, current_password: givenPassword }),
+    async submit({ c, ctx, door, principal }, input) {
+      await requestEmailChange(ctx, door, principal, { email: input.email, password: input.current_password })
+      return goTo(c, '', { notice: 'email_sent' })
+    },
+  },
+})
+
+export const profilePages = [profile, emailChange]

@@ -1,0 +1,27 @@
+import { passwordFault } from '../accounts/password-policy.ts'
+import type { ApiError, FieldError } from '../errors.ts'
+import { email } from '../fields.ts'
+import type { FormState, Visit } from './visit.ts'
+import type { Words } from './words/index.ts'
+
+/** Puts a refusal beside the field that caused it, if one did, in the visitor's language. */
+export function explain({ t, form: { values }, principal }: Visit, error: ApiError): FormState {
+  if (error.code === 'VALIDATION_ERROR') {
+    const fields = (error.details.validation_errors as FieldError[]).map(({ field }) => field)
+    const faults = Object.fromEntries(fields.map((field) => [field, faultIn(t, field, values[field] ?? '')]))
+    return { values, faults, refusal: Object.values(faults).includes(t.faults.invalid) ? error : undefined }
+  }
+  if (error.code === 'INVALID_MFA_CODE') return { values, faults: { code: t.errors.INVALID_MFA_CODE } }
+  if (error.code === 'INVALID_CREDENTIALS' && principal && 'current_password' in values) {
+    return { values, faults: { current_password: t.faults.wrongPassword } }
+  }
+  return { values, faults: {}, refusal: error }
+}
+
+/** The schemas' own messages are English and meant for developers, so the cause is worked out from the value. */
+function faultIn({ faults }: Words, field: string, value: string): string {
+  if (value.trim() === '') return faults.required
+  if (field === 'email') return email.safeParse(value).success ? faults.sameEmail : faults.email
+  if (field.endsWith('password')) return faults[passwordFault(value) ?? 'too_long']
+  return field.endsWith('_name') ? faults.name : faults.invalid
+}

@@ -1,0 +1,101 @@
+import { createHash } from 'node:crypto'
+import { html, raw } from 'hono/html'
+import type { Child } from 'hono/jsx'
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Exchange } from '../../http/env.ts'
+import type { Store } from '../../tenancy/directory.ts'
+import { storefrontOrigins } from '../../tenancy/urls.ts'
+import { isDark } from '../../themes/contrast.ts'
+import { themeOf } from '../../themes/presets.ts'
+import type { Theme } from '../../themes/schema.ts'
+import { cssVariables, logoOn } from '../../themes/variables.ts'
+import type { Language } from '../../vocabulary.ts'
+import { customCssPath } from '../addresses.ts'
+import { styles } from './styles.ts'
+
+export type Markup = JSX.Element
+
+/** Whose page it is. Without a store it has the default theme, so nothing of a merchant's reaches staff. */
+export interface Owner {
+  name: string
+  store: Store | null
+  /** The request's `/stores/{code}`, or empty. */
+  prefix: string
+}
+
+export interface Document {
+  owner: Owner
+  language: Language
+  title: string
+  isWide?: boolean
+  body: Child
+}
+
+/** Answers with a whole page, under a policy that allows no script, and nothing from another origin. */
+export function renderDocument(c: Exchange, document: Document): Response | Promise<Response> {
+  const { owner, language, title, isWide, body } = document
+  const theme = themeOf(owner.store)
+  const css = stylesheetOf(theme)
+  // Browsers hold the redirect that follows a form to `form-action` too.
+  const ownOrigins = owner.store ? storefrontOrigins(c.get('ctx').config, c.get('site')) : []
+  const policy = [
+    "default-src 'none'",
+    `style-src 'sha256-${createHash('sha256').update(css).digest('base64')}'${theme.custom_css && " 'self'"}`,
+    "img-src 'self' data:",
+    ["form-action 'self'", ...ownOrigins].join(' '),
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+  ]
+  c.header('Content-Security-Policy', policy.join('; '))
+  c.header('Content-Language', language)
+
+  const { layout, images, custom_css: customCss } = theme
+  return c.html(
+    html`<!doctype html>${(
+      <html lang={language}>
+        <head>
+          <meta charset="utf-8" />
+          <meta name="viewport" content="width=device-width, initial-scale=1" />
+          <meta name="robots" content="noindex" />
+          <meta name="theme-color" content={theme.colors.background} />
+          <title>{[...new Set([title, owner.name])].filter(Boolean).join(' · ')}</title>
+          <link rel="icon" href={images.favicon ? owner.prefix + images.favicon : plainIcon(theme)} />
+          <style>{raw(css)}</style>
+          {customCss && <link rel="stylesheet" href={owner.prefix + customCssPath(customCss)} />}
+        </head>
+        <body class={`style-${layout.style} header-${layout.header}${isWide ? ' wide' : ''}`}>{body}</body>
+      </html>
+    )}`,
+  )
+}
+
+/** No text of a merchant's is in it: colours are six hexadecimal digits, and the rest are choices from lists. */
+function stylesheetOf(theme: Theme): string {
+  const variables = Object.entries(cssVariables(theme)).map(([name, value]) => `${name}:${value}`)
+  return `:root{color-scheme:${isDark(theme.colors.background) ? 'dark' : 'light'};${variables.join(';')}}${styles}`
+}
+
+function plainIcon({ colors }: Theme): string {
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><rect width="8" height="8" rx="2" fill="${colors.primary}"/></svg>`
+  return `data:image/svg+xml,${encodeURIComponent(svg)}`
+}
+
+/** The logo, or failing that the name and its initial. */
+export function Brand({ owner: { name, store, prefix } }: { owner: Owner }): Markup {
+  const { colors, images } = themeOf(store)
+  const logo = logoOn(colors.background, images)
+  return (
+    <a class="brand" href={`${prefix}/`}>
+      {logo ? (
+        <img src={prefix + logo} alt={name} />
+      ) : (
+        <>
+          <span class="mark" aria-hidden="true">
+            {[...name][0]?.toUpperCase()}
+          </span>
+          {name}
+        </>
+      )}
+    </a>
+  )
+}

@@ -1,0 +1,129 @@
+import type { Child } from 'hono/jsx'
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { currentUrl, pageUrl } from '../addresses.ts'
+import type { Visit } from '../visit.ts'
+import type { Markup } from './document.tsx'
+
+const MAX_ECHOED = 254
+
+type Input = JSX.IntrinsicElements['input']
+type Of = { visit: Visit }
+
+interface FormProps extends Of {
+  submit: string
+  /** The account page that takes the form, if not this one. */
+  action?: string
+  /** The account page that "Cancel" leads to. */
+  cancelTo?: string
+  isRisky?: boolean
+  children?: Child
+}
+
+/** The server checks every field, so its messages come in the store's language rather than the browser's. */
+export function Form({ visit: { c, t }, submit, action, cancelTo, isRisky, children }: FormProps): Markup {
+  const button = (
+    <button type="submit" class={isRisky ? 'button danger' : 'button'}>
+      {submit}
+    </button>
+  )
+  return (
+    <form method="post" action={action ? pageUrl(c, action) : currentUrl(c)} novalidate>
+      {children}
+      {cancelTo === undefined ? (
+        button
+      ) : (
+        <div class="actions">
+          {button}
+          <a class="button quiet" href={pageUrl(c, cancelTo)}>
+            {t.cancel}
+          </a>
+        </div>
+      )}
+    </form>
+  )
+}
+
+interface FieldProps extends Of {
+  name: string
+  label: string
+  hint?: string
+  initial?: string | null
+  input: Input
+}
+
+/** After a refusal it keeps what was typed, unless that is a secret, and the first faulty field has the focus. */
+export function Field({ visit: { form }, name, label, hint, initial, input }: FieldProps): Markup {
+  const fault = form.faults[name]
+  const isSecret = input.type === 'password' || name === 'code'
+  const note = fault ?? hint
+  return (
+    <div class="field">
+      <label for={name}>{label}</label>
+      <input
+        id={name}
+        name={name}
+        value={isSecret ? undefined : (form.values[name] ?? initial)?.slice(0, MAX_ECHOED)}
+        aria-invalid={fault && 'true'}
+        aria-describedby={note && `${name}-note`}
+        autofocus={Object.keys(form.faults)[0] === name}
+        {...input}
+      />
+      {note && (
+        <p id={`${name}-note`} class={fault ? 'fault' : 'hint'}>
+          {note}
+        </p>
+      )}
+    </div>
+  )
+}
+
+export function EmailField({ visit, isNew }: Of & { isNew?: boolean }): Markup {
+  const { email, newEmail } = visit.t.fields
+  const input: Input = { type: 'email', autocomplete: isNew ? 'email' : 'username', required: true }
+  return <Field visit={visit} name="email" label={isNew ? newEmail : email} input={input} />
+}
+
+export function NameFields({ visit, first, last }: Of & { first?: string | null; last?: string | null }): Markup {
+  const { firstName, lastName } = visit.t.fields
+  return (
+    <div class="pair">
+      <Field visit={visit} name="first_name" label={firstName} initial={first} input={{ autocomplete: 'given-name' }} />
+      <Field visit={visit} name="last_name" label={lastName} initial={last} input={{ autocomplete: 'family-name' }} />
+    </div>
+  )
+}
+
+export function NewPasswordField({ visit, label }: Of & { label?: string }): Markup {
+  const { newPassword, passwordHint } = visit.t.fields
+  const input: Input = { type: 'password', autocomplete: 'new-password', required: true, minlength: 8 }
+  return <Field visit={visit} name="password" label={label ?? newPassword} hint={passwordHint} input={input} />
+}
+
+/** Tells a password manager whose password the form is about. */
+export function AccountHint({ email }: { email: string }): Markup {
+  return <input type="email" autocomplete="username" value={email} hidden readonly />
+}
+
+export const currentPassword: Input = { type: 'password', autocomplete: 'current-password', required: true }
+
+/** Asks someone who is signed in for their password again. */
+export function ConfirmPassword({ visit, email }: Of & { email: string }): Markup {
+  return (
+    <>
+      <AccountHint email={email} />
+      <Field visit={visit} name="current_password" label={visit.t.fields.currentPassword} input={currentPassword} />
+    </>
+  )
+}
+
+export function CodeField({ visit, hasFocus = true }: Of & { hasFocus?: boolean }): Markup {
+  const input: Input = { inputmode: 'numeric', autocomplete: 'one-time-code', required: true }
+  return (
+    <Field
+      visit={visit}
+      name="code"
+      label={visit.t.fields.code}
+      input={hasFocus ? { ...input, autofocus: true } : input}
+    />
+  )
+}

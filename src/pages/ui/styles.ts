@@ -1,0 +1,110 @@
+/** The one stylesheet. Everything that a theme decides reaches it as a variable or as a class on `body`. */
+export const styles = `
+*{box-sizing:border-box;margin:0}
+html{-webkit-text-size-adjust:100%}
+body{min-height:100vh;min-height:100dvh;display:flex;background:var(--color-background);color:var(--color-ink);
+  font:1rem/1.5 var(--font-body);overflow-wrap:anywhere;-webkit-font-smoothing:antialiased}
+h1,h2,.brand,.panel p{font-family:var(--font-heading);font-weight:650;line-height:1.2;letter-spacing:-.015em}
+h1{font-size:1.625rem}
+h2{font-size:1.25rem}
+h3{font-size:1rem;font-weight:600}
+a{color:var(--color-link);text-underline-offset:.2em;text-decoration-thickness:1px}
+a:hover{text-decoration-thickness:2px}
+:focus-visible{outline:2px solid var(--color-link);outline-offset:2px}
+code{font:.875rem/1.6 ui-monospace,Menlo,Consolas,monospace}
+ul{padding:0;list-style:none}
+.page{flex:1;min-width:0;display:flex;flex-direction:column;gap:1.5rem;padding:clamp(1.5rem,9vh,6rem) 1rem 1.5rem;
+  border-top:3px solid var(--color-accent)}
+.page>*{width:100%;max-width:27.5rem;margin-inline:auto}
+.wide .page{padding-top:clamp(1.25rem,4vh,2.5rem)}
+.wide .page>*{max-width:56rem}
+.header{display:flex;align-items:center;justify-content:space-between;gap:1rem}
+.header-center:not(.wide) .header{justify-content:center}
+.brand{display:flex;align-items:center;gap:.625rem;font-size:1.3125rem;color:inherit;text-decoration:none}
+.brand img{display:block;max-height:3rem;max-width:12rem}
+.mark{flex:none;display:grid;place-items:center;width:2.25rem;height:2.25rem;font-size:1.125rem;
+  border-radius:var(--radius-control);background:var(--color-primary);color:var(--color-on-primary)}
+.card,form,.stack{display:grid;grid-template-columns:minmax(0,1fr);gap:1.125rem;align-content:start}
+.card{padding:clamp(1.25rem,5vw,2.25rem);background:var(--color-surface);border:1px solid var(--color-border);
+  border-radius:var(--radius-card);box-shadow:0 1px 2px #0000000a,0 12px 32px -12px #0000001f}
+.style-plain .card{box-shadow:none}
+.style-plain:not(.wide) .card{padding:.5rem 0;border:0;background:none}
+.header-center:not(.wide) .heading,.centred{text-align:center}
+.heading{margin-bottom:.25rem}
+.heading p{margin-top:.4rem}
+.muted,.heading p,.hint,.row p,.aside,.footer{color:var(--color-muted)}
+.hint,.fault,.row p,.aside,.footer,.between,label,.alert{font-size:.875rem}
+.aside{text-align:center}
+.field{display:grid;gap:.375rem;align-content:start}
+.field label{font-weight:600}
+input,select,button{font:inherit;color:inherit}
+.field input,select{width:100%;height:2.875rem;padding:0 .8rem;background:var(--color-surface);
+  border:1px solid var(--color-outline);border-radius:var(--radius-control)}
+.field input:focus,select:focus{outline-offset:-1px}
+.field [aria-invalid]{border-color:var(--color-danger);outline-color:var(--color-danger)}
+.field [inputmode=numeric]{font-size:1.25rem;letter-spacing:.3em;text-align:center}
+.fault{color:var(--color-danger)}
+.pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(8.5rem,1fr));gap:1.125rem .75rem}
+.between,.actions{display:flex;flex-wrap:wrap;align-items:center;gap:.75rem}
+.between{justify-content:space-between}
+.check{display:flex;align-items:center;gap:.5rem}
+.check input{width:1.125rem;height:1.125rem;accent-color:var(--color-primary)}
+.button{display:inline-flex;align-items:center;justify-content:center;min-height:2.875rem;padding:.5rem 1.25rem;
+  border:1px solid var(--color-link);border-radius:var(--radius-control);background:var(--color-primary);
+  color:var(--color-on-primary);font-weight:600;text-align:center;text-decoration:none;cursor:pointer}
+.button:hover{box-shadow:0 0 0 3px color-mix(in srgb,var(--color-link) 22%,transparent)}
+.quiet{border-color:var(--color-outline);background:var(--color-surface);color:var(--color-ink)}
+.small{min-height:2.375rem;padding:.25rem .875rem;font-size:.875rem;white-space:nowrap}
+.danger{border-color:var(--color-danger);background:var(--color-danger);color:var(--color-surface)}
+.quiet.danger{background:none;color:var(--color-danger)}
+.alert{--tone:var(--color-danger);padding:.75rem 1rem;border:1px solid color-mix(in srgb,var(--tone) 45%,transparent);
+  border-radius:var(--radius-control);background:color-mix(in srgb,var(--tone) 8%,transparent)}
+.alert[role=status]{--tone:var(--color-success)}
+.alert a{color:inherit;font-weight:600}
+.icon{width:3.5rem;height:3.5rem;padding:.9rem;border-radius:50%;fill:none;stroke:var(--color-link);stroke-width:1.75;
+  stroke-linecap:round;stroke-linejoin:round;background:color-mix(in srgb,var(--color-link) 11%,transparent)}
+.header-center .icon{margin-inline:auto}
+.footer{margin-top:auto;padding-top:1rem;display:grid;gap:.25rem}
+.footer nav{display:flex;flex-wrap:wrap;justify-content:center;gap:0 1.125rem}
+.footer a{padding:.25rem 0;color:inherit;text-decoration:none}
+.footer a:hover,.footer [aria-current]{color:var(--color-ink);text-decoration:underline}
+.panel{display:none}
+.banner{display:block;width:100%;height:7.5rem;object-fit:cover;border-radius:var(--radius-card)}
+.account{display:grid;grid-template-columns:minmax(0,1fr);gap:1.25rem}
+.account form{max-width:30rem}
+.tabs{display:flex;gap:.25rem;overflow-x:auto;padding:4px;margin:-4px}
+.tabs a{flex:auto;padding:.55rem .5rem;border-radius:var(--radius-control);color:var(--color-muted);font-weight:600;
+  font-size:.9375rem;text-align:center;text-decoration:none;white-space:nowrap}
+.tabs a:hover{color:var(--color-ink)}
+.tabs a[aria-current]{background:var(--color-primary);color:var(--color-on-primary)}
+.row{display:flex;align-items:center;justify-content:space-between;gap:1rem;padding:1.125rem 0;
+  border-top:1px solid var(--color-border)}
+.row>:nth-child(2){flex:none}
+.card>ul:last-child .row:last-child{padding-bottom:0}
+.badge{display:inline-block;padding:0 .5rem;border:1px solid;border-radius:1rem;color:var(--color-muted);
+  font-size:.75rem;font-weight:600;vertical-align:.1em}
+.badge.on{color:var(--color-success)}
+.enrol{display:flex;flex-wrap:wrap;align-items:center;gap:1.25rem}
+.enrol div{flex:1 1 14rem;gap:.5rem;font-size:.875rem}
+.qr{width:12rem;max-width:100%;background:#fff;border:1px solid var(--color-border);border-radius:6px}
+.well{padding:.75rem 1rem;border:1px solid var(--color-border);border-radius:var(--radius-control);
+  background:var(--color-background)}
+.codes{display:grid;grid-template-columns:repeat(auto-fit,minmax(14.5rem,1fr));gap:.25rem 1rem}
+.reference{padding-top:1rem;border-top:1px solid var(--color-border)}
+.reference code{display:block;font-size:.8125rem;user-select:all}
+@media (min-width:48rem){
+  .account{grid-template-columns:12rem minmax(0,1fr);gap:1.5rem 2rem;align-items:start}
+  .account>.heading{grid-column:1/-1;margin-top:1rem}
+  .tabs{flex-direction:column}
+  .tabs a{padding-inline:.875rem;text-align:left}
+}
+@media (min-width:60rem){
+  .style-split .panel{position:sticky;top:0;display:flex;align-items:end;width:44%;height:100vh;color:var(--color-on-secondary);
+    background:radial-gradient(circle at 100% 0,color-mix(in srgb,var(--color-primary) 70%,transparent),transparent 60%),
+      radial-gradient(circle at 0 15%,color-mix(in srgb,var(--color-accent) 35%,transparent),transparent 40%),var(--color-secondary)}
+  .panel p{max-width:30rem;padding:3.5rem;font-size:2.5rem}
+  .panel img{width:100%;height:100%;object-fit:cover}
+  .style-split:not(.wide) .page{border:0;padding-top:clamp(1.5rem,13vh,9rem)}
+  .style-split:not(.wide) .card{padding:.5rem 0;border:0;background:none;box-shadow:none}
+  .style-split .banner{display:none}
+}`.replace(/\n */g, '')
