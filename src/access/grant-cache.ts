@@ -14,12 +14,14 @@ export class GrantCache<T> {
   readonly #storage: SyncKvStorage
   readonly #isWorthStoring: (value: T) => boolean
   #entry: Entry<T> | undefined
+  #isStored: boolean
   #loading: Promise<void> | undefined
 
   constructor(storage: SyncKvStorage, isWorthStoring: (value: T) => boolean) {
     this.#storage = storage
     this.#isWorthStoring = isWorthStoring
     this.#entry = storage.get(KEY)
+    this.#isStored = this.#entry !== undefined
   }
 
   /** Calls `use` with current grants, in the same turn as it checks that they are current. */
@@ -28,7 +30,12 @@ export class GrantCache<T> {
       this.#loading ??= this.#load(load)
       await this.#loading
     }
-    return use(this.#entry.value)
+    const result = use(this.#entry.value)
+    if (!this.#isStored && this.#isWorthStoring(this.#entry.value)) {
+      this.#storage.put(KEY, this.#entry)
+      this.#isStored = true
+    }
+    return result
   }
 
   invalidate(): void {
@@ -44,7 +51,7 @@ export class GrantCache<T> {
         // Invalidated while SQL was answering: the answer may predate the change, so its waiters load again.
         if (this.#loading !== loading) return
         this.#entry = { value, loadedAt }
-        if (this.#isWorthStoring(value)) this.#storage.put(KEY, this.#entry)
+        this.#isStored = false
       })
       .finally(() => {
         if (this.#loading === loading) this.#loading = undefined

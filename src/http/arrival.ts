@@ -1,4 +1,5 @@
 import type { Next } from 'hono'
+import { getPath } from 'hono/utils/url'
 import { checkApiKey } from '../access/api-key-check.ts'
 import { isDevelopment } from '../config.ts'
 import type { Client } from '../context.ts'
@@ -28,11 +29,11 @@ export function httpsRedirect(c: Exchange): Response | null {
 /** Finds the site, and turns away what may not enter it. */
 export async function arrive(c: Exchange, next: Next): Promise<Response | undefined> {
   const ctx = c.get('ctx')
-  const url = new URL(c.req.url)
-  const host = normaliseHost(c.req.header('Host') ?? url.host)
+  const host = normaliseHost(c.req.header('Host') ?? new URL(c.req.url).host)
   if (!host) throw failure('STORE_NOT_FOUND')
 
-  const { prefix } = splitPrefix(url.pathname)
+  // Decoded as the router decodes it, or an escaped prefix would be routed past without being read.
+  const { prefix } = splitPrefix(getPath(c.req.raw))
   const site = await resolveSite(ctx, host, prefix, c.req.path)
   c.set('site', site)
   assertServed(site, c.req.path)

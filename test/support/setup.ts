@@ -2,6 +2,7 @@ import { applyD1Migrations } from 'cloudflare:test'
 import { env } from 'cloudflare:workers'
 import { afterAll, afterEach, beforeAll, expect, vi } from 'vitest'
 import { call } from './http.ts'
+import './pool-workaround.ts'
 import './runtime.ts'
 
 // A Durable Object's bindings are fixed when the file starts, so `useSettings` reaches them here.
@@ -12,6 +13,22 @@ vi.mock('../../src/config.ts', async (importOriginal) => {
     return globalThis.settingsOfThisTest ? { ...config, ...globalThis.settingsOfThisTest } : config
   }
   return { ...original, configOf }
+})
+
+// The real drivers, with a place for `interceptSql` to watch, delay or fail their calls.
+vi.mock('../../src/storage/drivers.ts', async (importOriginal) => {
+  const original = await importOriginal()
+  const through = (statements, run) => (globalThis.sqlInterceptor ? globalThis.sqlInterceptor(statements, run) : run())
+  const intercepted =
+    (open) =>
+    (...args) => {
+      const driver = open(...args)
+      return {
+        query: (statement) => through([statement], () => driver.query(statement)),
+        batch: (statements) => through(statements, () => driver.batch(statements)),
+      }
+    }
+  return { d1Driver: intercepted(original.d1Driver), libsqlDriver: intercepted(original.libsqlDriver) }
 })
 
 expect.extend({
@@ -35,6 +52,7 @@ beforeAll(async () => {
 afterEach(() => {
   vi.restoreAllMocks()
   globalThis.settingsOfThisTest = undefined
+  globalThis.sqlInterceptor = undefined
 })
 
 afterAll(() => env.TEST_TEARDOWN.fetch('http://teardown'))

@@ -21,6 +21,8 @@ export async function workerOptions(database) {
         // On libSQL, D1 is left without tables, so a stray query to it fails the test.
         ...(sqld ? { LIBSQL_URL: sqld.url } : { TEST_MIGRATIONS: await readD1Migrations('migrations') }),
       },
+      // The real binding under another name, so that it is only used where a test hands it over.
+      email: { send_email: [{ name: 'TEST_EMAIL' }] },
       serviceBindings: {
         TEST_TEARDOWN: () => {
           outside.stop()
