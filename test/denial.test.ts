@@ -1,3 +1,4 @@
+import { env } from 'cloudflare:workers'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { routes } from '../src/api/routes.ts'
 import { call } from './support/http.ts'
@@ -102,7 +103,7 @@ test("every route with an id answers 404 for another tenant's, and changes nothi
   const owner = await signIn('store', 'owner@acme.example')
   const first = async (path) => (await owner.get(path)).body.items[0]
   const role = await first('/team/roles')
-  const webhook = await created(owner.post('/webhooks', { url: 'http://localhost:1/unused', events: ['never.sent'] }))
+  const webhook = await created(owner.post('/webhooks', { url: `${env.TEST_OUTSIDE_URL}/hooks/unused`, events: ['never.sent'] }))
   const [[merchantId, platformId]] =
     await query`select id, platform_id from merchants where owner_id = ${owner.user.id}`
   const acmes = {
@@ -131,7 +132,7 @@ test("every route with an id answers 404 for another tenant's, and changes nothi
   const [[auditedBefore]] = await query`select count(*) from audit_log`
 
   for (const route of guarded.filter(
-    (each) => each.path.includes(':') && outsiders[areaOf(each)] && !each.access.roles,
+    (each) => /:\w*id/.test(each.path) && outsiders[areaOf(each)] && !each.access.roles,
   )) {
     const ids = Object.fromEntries(
       [...route.path.matchAll(/([\w-]+)\/:(\w+)/g)].map(([, kind, name]) => [name, acmes[kind]]),

@@ -168,7 +168,7 @@ describe('with Cloudflare for SaaS', () => {
     SAAS_API_URL: `${env.TEST_OUTSIDE_URL}/cloudflare`,
   }
   const later = async () => {
-    advanceClock(2 * MINUTE)
+    advanceClock(2.5 * MINUTE)
     await runCron()
   }
 

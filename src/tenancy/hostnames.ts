@@ -25,7 +25,7 @@ export const pastedDomain = z
   .max(2000)
   .transform((text, check): string => {
     const authority = text.replace(/^https?:\/\//i, '').replace(/[/?#].*$/s, '')
-    const host = normaliseHost(authority)
+    const host = authority.endsWith(':') ? null : normaliseHost(authority)
     if (host && isDnsName(host)) return host
     const isAddress = host !== null && /^(\[|[\d.]+$)/.test(host)
     check.addIssue(isAddress ? 'Must be a domain name, not an IP address' : 'Must be a domain such as shop.example.com')

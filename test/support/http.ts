@@ -1,6 +1,6 @@
 import { createExecutionContext, waitOnExecutionContext } from 'cloudflare:test'
 import { env, exports } from 'cloudflare:workers'
-import worker from '../../src/worker.ts'
+import plainWorker from '../../src/worker.ts'
 import { assertKeepsContract } from './contract.ts'
 
 let addresses = 0
@@ -13,9 +13,9 @@ export function freshAddress() {
 
 /**
  * Sends a request to the Worker: `call('POST', 'acme.test/api/v1/…', { json, token })`.
- * `env` runs it with other bindings or settings, and waits for its background work.
+ * `env` runs it with other bindings or settings, and `worker` on another Worker. Either waits for its background work.
  */
-export async function call(method, url, { json, body, token, cookies, headers, ip, env: overrides } = {}) {
+export async function call(method, url, { json, body, token, cookies, headers, ip, env: overrides, worker } = {}) {
   const request = new Request(url.includes('://') ? url : `http://${url}`, {
     method,
     redirect: 'manual',
@@ -32,7 +32,7 @@ export async function call(method, url, { json, body, token, cookies, headers, i
       ...headers,
     },
   })
-  const response = await (overrides ? fetchWith({ ...env, ...overrides }, request) : exports.default.fetch(request))
+  const response = await (overrides || worker ? fetchFrom(worker ?? plainWorker, { ...env, ...overrides }, request) : exports.default.fetch(request))
 
   const bytes = new Uint8Array(await response.arrayBuffer())
   const text = new TextDecoder().decode(bytes)
@@ -52,7 +52,7 @@ export async function call(method, url, { json, body, token, cookies, headers, i
   return reply
 }
 
-async function fetchWith(bindings, request) {
+async function fetchFrom(worker, bindings, request) {
   const execution = createExecutionContext()
   const response = await worker.fetch(request, bindings, execution)
   await waitOnExecutionContext(execution)
