@@ -103,7 +103,9 @@ test("every route with an id answers 404 for another tenant's, and changes nothi
   const owner = await signIn('store', 'owner@acme.example')
   const first = async (path) => (await owner.get(path)).body.items[0]
   const role = await first('/team/roles')
-  const webhook = await created(owner.post('/webhooks', { url: `${env.TEST_OUTSIDE_URL}/hooks/unused`, events: ['never.sent'] }))
+  const webhook = await created(
+    owner.post('/webhooks', { url: `${env.TEST_OUTSIDE_URL}/hooks/unused`, events: ['never.sent'] }),
+  )
   const [[merchantId, platformId]] =
     await query`select id, platform_id from merchants where owner_id = ${owner.user.id}`
   const acmes = {

@@ -40,7 +40,7 @@ export interface Route<
   /** The media types of a body that the handler reads itself. */
   upload?: string[]
   query?: z.ZodType<Query>
-  status?: 200 | 201 | 202 | 302
+  status?: 200 | 201 | 202 | 302 | 307
   /** The reply's schema, or the media type of a `Response` that the handler builds itself. */
   reply: z.ZodType<Reply> | string
   /** Errors of its own, beyond those that follow from the rule, the limits and the schemas. */

@@ -3,7 +3,7 @@ import { countHit } from '../limits/limiter.ts'
 import type { Verdict } from '../limits/sliding-window.ts'
 import { job } from '../storage/outbox.ts'
 import { HOUR } from '../time.ts'
-import { asHtml, asText } from './layout.ts'
+import { asHtml, asText, logoUrlFor } from './layout.ts'
 import { type Sender, type Topic, writeLetter } from './letters.ts'
 import { type Mail, putInMailbox } from './mailbox.ts'
 import { transportOf } from './transports.ts'
@@ -26,7 +26,7 @@ export async function mail(ctx: Context, to: string, topic: Topic, sender: Sende
     fromName: sender.name,
     subject: (await filtered('email.subject', letter.subject)).replace(/\p{Cc}+/gu, ' '),
     text: await filtered('email.body', asText(letter), 'text'),
-    html: await filtered('email.body', asHtml(letter, sender), 'html'),
+    html: await filtered('email.body', asHtml(letter, sender, await logoUrlFor(ctx, sender.store)), 'html'),
   })
 }
 

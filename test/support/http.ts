@@ -32,7 +32,9 @@ export async function call(method, url, { json, body, token, cookies, headers, i
       ...headers,
     },
   })
-  const response = await (overrides || worker ? fetchFrom(worker ?? plainWorker, { ...env, ...overrides }, request) : exports.default.fetch(request))
+  const response = await (overrides || worker
+    ? fetchFrom(worker ?? plainWorker, { ...env, ...overrides }, request)
+    : exports.default.fetch(request))
 
   const bytes = new Uint8Array(await response.arrayBuffer())
   const text = new TextDecoder().decode(bytes)
