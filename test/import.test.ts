@@ -1,3 +1,5 @@
+import { createExecutionContext } from 'cloudflare:test'
+import { env } from 'cloudflare:workers'
 import { Buffer } from 'node:buffer'
 import fc from 'fast-check'
 import Papa from 'papaparse'
@@ -5,6 +7,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { readRows } from '../src/imports/files/rows.ts'
 import { csvLines, unguarded } from '../src/imports/files/spreadsheet.ts'
 import { rejectedRowsCsv, uploadFile } from '../src/imports/files/upload.ts'
+import worker from '../src/worker.ts'
 import { vectors } from './fixtures/import/hashes.json'
 import shopify from './fixtures/import/shopify.csv?raw'
 import { times } from './support/http.ts'
@@ -224,6 +227,7 @@ describe('files as people save them', () => {
       4,
     ],
     ['an apostrophe before an address', shopify.replace('kit+', "'kit+"), 4],
+    ['NULs as padding', shopify.replace('Kit', 'Kit\0\0'), 4],
     ['a JSON list', JSON.stringify(objects, null, 2), 3],
     ['JSON Lines in UTF-16', utf16(`\ufeff${jsonLines(objects).replaceAll('\n', '\r\n')}`), 3],
   ])('%s', async (_, file, row) => {
@@ -248,6 +252,7 @@ describe('files as people save them', () => {
     ['[{"email":"a@example.org"}] and so on', /outside its list/],
     ['{"users":[{"email":"a@example.org"}]}', /inside "users"/],
     ['{\n  "email": "a@example.org"\n}', /spread over several lines/],
+    ['// Customers\n[{"email":"a@example.org"}]', /JSON with other text above/],
     ['PK\x03\x04', /Excel workbook/],
     [utf16('\ufeffemail\na@example.org').subarray(0, -1), /not valid utf-16le/],
     [
@@ -374,6 +379,20 @@ describe('exporting', () => {
     await upload(to.owner, bytes)
     expect((await to.owner.get('/customers')).body.items.toReversed()).toMatchObject(customers)
     expect(await audited(from, 'customer.export')).toEqual([{ customers: names.length, include_hashes: false }])
+  })
+
+  test('a database that fails midway breaks the download, and does not shorten it', async () => {
+    const headers = { Authorization: `Bearer ${shared.owner.token}` }
+    const request = new Request('http://localhost/api/v1/store/customers/export', { headers })
+    const response = await worker.fetch(request, env, createExecutionContext())
+    expect(response.status).toBe(200)
+
+    await query`alter table accounts rename to away`
+    try {
+      await expect(Array.fromAsync(response.body)).rejects.toThrow('cut short')
+    } finally {
+      await query`alter table away rename to accounts`
+    }
   })
 
   test('any text survives being guarded', () => {

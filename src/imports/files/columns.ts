@@ -54,8 +54,12 @@ export function fieldNamed(name: string): Field | undefined {
   return fieldsByName.get(letters.replace(/[^\p{L}\p{N}]/gu, ''))
 }
 
+/** Without the spaces around it, or the NULs that fixed-width exports pad it with. */
 export function bounded(text: string): string {
-  return text.trim().slice(0, MAX_VALUE_LENGTH)
+  return text
+    .trim()
+    .slice(0, MAX_VALUE_LENGTH)
+    .replace(/(?<!\0)\0+$/, '')
 }
 
 export function unreadableRow(row: number, message: string, values: Values = {}): FileRow {

@@ -38,6 +38,9 @@ function findHeader(start: string): Header {
     .filter(({ columns }) => columns.some(({ field }) => field === 'email'))
     .sort((a, b) => b.columns.length - a.columns.length || a.row - b.row || b.width - a.width)
   if (best) return best
+  if (/^[ \t[]*\{\s*"/m.test(start)) {
+    throw new UnreadableFile('The file looks like JSON with other text above it. Remove that text.')
+  }
   throw new UnreadableFile(
     `No email column was found. One of the first ${MAX_HEADER_ROW} rows must name the columns, with one called ` +
       'email, user_email or primary_email_address, separated by commas, semicolons or tabs.',
