@@ -16,7 +16,6 @@ interface Header {
   isSpaced: boolean
 }
 
-// Fast mode would split the whole text at once.
 const parsing = { newline: '\n', fastMode: false } as const
 
 function headerOf(cells: string[], row: number, delimiter: string): Header {
@@ -47,9 +46,9 @@ function findHeader(start: string): Header {
   )
 }
 
-function readRow({ data: cells, errors }: Papa.ParseStepResult<string[]>, row: number, header: Header): FileRow | null {
+function readRow(cells: string[], isMisquoted: boolean, row: number, header: Header): FileRow | null {
   // A stray quote takes in the rows after it, and nobody can say where they begin.
-  if (errors.length > 0 && cells.some((cell) => cell.includes('\n'))) {
+  if (isMisquoted && cells.some((cell) => cell.includes('\n'))) {
     throw new UnreadableFile(`Row ${row} has a quote that is not closed where its cell ends. ${QUOTE_ADVICE}`)
   }
   const width = cells.findLastIndex((cell) => cell.trim() !== '') + 1
@@ -59,7 +58,7 @@ function readRow({ data: cells, errors }: Papa.ParseStepResult<string[]>, row: n
     row,
     header.columns.map(({ field, index }) => [field, unguarded(bounded(cells[index] ?? ''))]),
   )
-  if (errors.length > 0) return unreadableRow(row, `Has a stray quote. ${QUOTE_ADVICE}`, read.values)
+  if (isMisquoted) return unreadableRow(row, `Has a stray quote. ${QUOTE_ADVICE}`, read.values)
   if (width <= header.width) return read
   const message = `Has ${width} cells, but the header has ${header.width}. Put quotes around cells that hold the separator.`
   return unreadableRow(row, message, read.values)
@@ -76,20 +75,16 @@ export function csvReader(start: string): (piece: string, isLast: boolean) => Fi
 
   return (piece, isLast) => {
     const text = header.isSpaced ? (unfinished + piece).replace(spacedCell, '$1$2') : unfinished + piece
-    const rows: FileRow[] = []
-    let held: Papa.ParseStepResult<string[]> | undefined
-    let end = 0
-    // A row is whole only once another follows it.
-    const release = (next?: Papa.ParseStepResult<string[]>): void => {
-      const read = held && readRow(held, ++row, header)
-      if (read) rows.push(read)
-      end = held?.meta.cursor ?? 0
-      held = next
-    }
-    Papa.parse<string[]>(text, { ...parsing, delimiter, step: release })
-    if (isLast) release()
+    // The parser itself, as Papa's own streams call it: it leaves the last row unread until the text is known to end.
+    const parser = new Papa.Parser({ ...parsing, delimiter })
+    const { data, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, !isLast)
+    const misquoted = new Set(errors.map((error) => error.row))
+    const rows = data
+      .map((cells, index) => readRow(cells, misquoted.has(index), row + index + 1, header))
+      .filter((read) => read !== null)
 
-    unfinished = text.slice(end)
+    row += data.length
+    unfinished = text.slice(meta.cursor)
     assertRowFits(unfinished, row + 1, 'It may have a quote that is never closed.')
     return rows
   }
