@@ -3,16 +3,28 @@ import type { Customer } from '../../client/index.ts'
 import { ProfileFields, profileOf } from '../account/profile-fields.tsx'
 import { api, can } from '../api.ts'
 import { personCell, twoStepCell } from '../shared/person.tsx'
-import { confirmThen, FormDialog, openDialog } from '../ui/dialog.tsx'
+import { Button } from '../ui/button.tsx'
+import { confirmThen, Dialog, FormDialog, openDialog } from '../ui/dialog.tsx'
 import { When } from '../ui/format.tsx'
 import { List } from '../ui/list.tsx'
 import { Card, Page } from '../ui/page.tsx'
 import { Badge, Status } from '../ui/states.tsx'
 import { act } from '../ui/toast.tsx'
+import { CustomerImport, mayMoveCustomers } from './customer-import.tsx'
 
 export function Customers(): VNode {
   return (
-    <Page title="Customers" text="Everyone with an account in this store.">
+    <Page
+      title="Customers"
+      text="Everyone with an account in this store."
+      actions={
+        mayMoveCustomers() && (
+          <Button icon="upload" onClick={importOrExport}>
+            Import and export
+          </Button>
+        )
+      }
+    >
       <Card>
         <List
           load={(page) => api.call('GET /customers', page)}
@@ -39,6 +51,14 @@ export function Customers(): VNode {
         />
       </Card>
     </Page>
+  )
+}
+
+function importOrExport(): void {
+  openDialog(
+    <Dialog title="Import and export" isWide>
+      <CustomerImport />
+    </Dialog>,
   )
 }
 

@@ -1,0 +1,34 @@
+import type { VNode } from 'preact'
+import { readReply } from '../../client/index.ts'
+import { api, apiUrl, useMe } from '../api.ts'
+import { saveFile } from '../ui/copy.tsx'
+import { Check } from '../ui/fields.tsx'
+import { Form, type Values } from '../ui/form.tsx'
+
+async function download({ isOn }: Values): Promise<void> {
+  const response = await api.fetch(apiUrl(`/customers/export?include_hashes=${isOn('include_hashes')}`))
+  // Throws the server's refusal.
+  if (!response.ok) await readReply(response)
+  const name = /filename="(.+)"/.exec(response.headers.get('Content-Disposition') ?? '')?.[1]
+  saveFile(name ?? 'customers.csv', await response.blob())
+}
+
+export function CustomerExport(): VNode {
+  return (
+    <section class="stack">
+      <div>
+        <h3>Export</h3>
+        <p class="muted">Every customer, as CSV. Each export is recorded in the audit log.</p>
+      </div>
+      <Form submit="Export" onSubmit={download}>
+        {useMe().is_owner && (
+          <Check
+            name="include_hashes"
+            label="Include password hashes"
+            hint="For moving to another store. Whoever has the file can try to guess the passwords."
+          />
+        )}
+      </Form>
+    </section>
+  )
+}
