@@ -92,6 +92,12 @@ function ImportSection(): VNode {
     setRun(undefined)
   }
 
+  // Otherwise, choosing the same file again after mending it would not count as a change.
+  function forget(input: HTMLInputElement): void {
+    input.value = ''
+    setFile(undefined)
+  }
+
   const isRunning = run?.state === 'running'
   return (
     <section class="stack">
@@ -106,7 +112,12 @@ function ImportSection(): VNode {
         <Row>
           <div class="field">
             <label for={id}>Customer file</label>
-            <input id={id} type="file" onChange={(event) => choose(event.currentTarget.files?.[0])} />
+            <input
+              id={id}
+              type="file"
+              onClick={(event) => forget(event.currentTarget)}
+              onChange={(event) => choose(event.currentTarget.files?.[0])}
+            />
             <small>CSV, JSON or JSON Lines, of any size</small>
           </div>
           <Select label="Encoding" name="encoding" options={encodings} value={encoding} onChange={setEncoding} />
