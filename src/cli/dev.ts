@@ -1,26 +1,32 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
-import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Config, isDevelopment } from '../config.ts'
 import { DEMO_PASSWORD, demoLogins } from '../dev/demo-logins.ts'
+import { readArguments } from './arguments.ts'
 import { prepareLocalSettings } from './local-settings.ts'
-import { migrateLibsql, migrateLocalD1 } from './migrate.ts'
+import { migrateTarget } from './migrate.ts'
+import { localTarget, stateDir } from './target.ts'
 import { spawnWrangler } from './wrangler.ts'
+
+const usage = `Usage: lintel dev
+
+Makes local secrets, migrates, loads the demo once and serves on 127.0.0.1.
+It reads PORT (8787), STATE_DIR (.state) and any of Lintel's settings from the environment.`
 
 const START_TIMEOUT_MS = 120_000
 const CRON_INTERVAL_MS = 60_000
 
 /** Migrates, serves on 127.0.0.1, loads the demo once, and stands in for cron. */
-export async function dev(): Promise<void> {
-  const stateDir = resolve(process.env.STATE_DIR || '.state')
-  const { config, envFile } = prepareLocalSettings(stateDir)
+export async function dev(args: string[]): Promise<void> {
+  readArguments(args, usage, {})
+  const target = await localTarget()
+  const { config, envFile } = prepareLocalSettings(stateDir())
   await assertPortIsFree(config.PORT)
-  if (config.LIBSQL_URL) await migrateLibsql(config.LIBSQL_URL, config.LIBSQL_AUTH_TOKEN, 'migrations')
-  else await migrateLocalD1(stateDir)
+  await migrateTarget(target)
 
   const address = ['--ip', '127.0.0.1', '--port', String(config.PORT), '--inspector-port', '0']
-  const state = ['--persist-to', stateDir, '--env-file', envFile]
+  const state = ['--persist-to', stateDir(), '--env-file', envFile]
   const server = spawnWrangler(
     ['dev', ...address, ...state, '--show-interactive-dev-session=false'],
     ['ignore', 'inherit', 'inherit'],

@@ -10,20 +10,25 @@ export interface LocalSettings {
   envFile: string
 }
 
+export function newSecrets(): Record<'JWT_SECRET' | 'ENCRYPTION_KEY', string> {
+  return { JWT_SECRET: randomBytes(32).toString('hex'), ENCRYPTION_KEY: randomBytes(32).toString('hex') }
+}
+
+export function settingsInShell(): Record<string, string> {
+  const given = settingNames.filter((name) => process.env[name] !== undefined)
+  return Object.fromEntries(given.map((name) => [name, String(process.env[name])]))
+}
+
 /** The settings of a local run: random secrets, made once, then whatever the environment gives. */
 export function prepareLocalSettings(stateDir: string): LocalSettings {
   mkdirSync(stateDir, { recursive: true })
   const secretsFile = join(stateDir, 'secrets.env')
-  if (!existsSync(secretsFile)) {
-    const secret = (): string => randomBytes(32).toString('hex')
-    writeEnvFile(secretsFile, { JWT_SECRET: secret(), ENCRYPTION_KEY: secret() })
-  }
+  if (!existsSync(secretsFile)) writeEnvFile(secretsFile, newSecrets())
 
-  const given = settingNames.filter((name) => process.env[name] !== undefined).map((name) => [name, process.env[name]])
   const settings = {
     ENVIRONMENT: 'development',
     ...parseEnv(readFileSync(secretsFile, 'utf8')),
-    ...Object.fromEntries(given),
+    ...settingsInShell(),
   }
   const checked = checkSettings(settings)
   if ('problems' in checked) throw new Error(`Lintel cannot start:\n  ${checked.problems.join('\n  ')}`)
