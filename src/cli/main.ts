@@ -20,6 +20,7 @@ const commands: Record<string, Command> = {
     load: async () => (await import('./doctor.ts')).doctor,
   },
   deploy: { summary: 'Migrate and deploy to Cloudflare', load: async () => (await import('./deploy.ts')).deploy },
+  import: { summary: "Import a store's customers", load: async () => (await import('./import.ts')).importCustomers },
 }
 
 const usage = [

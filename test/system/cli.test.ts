@@ -11,7 +11,7 @@ const PASSWORD = " l'été; -- à ﬁn? "
 const refusal = (message) => ({ code: 1, output: expect.stringContaining(message) })
 
 describe('arguments', () => {
-  test.each(['init', 'dev', 'migrate', 'create-admin', 'doctor', 'deploy'])('%s has --help', async (name) => {
+  test.each(['init', 'dev', 'migrate', 'create-admin', 'doctor', 'deploy', 'import'])('%s has --help', async (name) => {
     expect((await lintel('--help')).output).toMatch(new RegExp(`^  ${name} `, 'm'))
     expect(await lintel(`${name} --help`)).toEqual({
       code: 0,

@@ -126,7 +126,7 @@ describe.each(Object.keys(proxies))('behind %s', (name) => {
     expect((await refusal('/products/', staff)).status).toBe(401)
   })
 
-  test("a customer passes in their own store only, and no header of their own making does", async () => {
+  test('a customer passes in their own store only, and no header of their own making does', async () => {
     const ada = await customer()
     const madeUp = { 'X-Lintel-Id': 'mine', 'X-Lintel-Store-Role': 'mine', 'X-Lintel-Permissions': 'mine' }
     const request = await seen('/stores/acme/basket', { headers: { ...ada.headers, ...madeUp } })
