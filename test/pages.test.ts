@@ -109,7 +109,7 @@ describe('registering and signing in', () => {
       'blob:http://acme.test/x',
       'http://acme.test@example.org',
       'http://globex.localhost:8787/',
-      `/${'a'.repeat(1000)}`,
+      `/${'a'.repeat(1200)}`,
     ].map((next) => ['acme.test', next, '/storefront/account']),
     ...['/stores/globex/', '/stores/acme-2', '/stores/acme/../../admin'].map((next) => [
       'localhost/stores/acme',
@@ -274,7 +274,8 @@ describe('the account', () => {
     await times(15, () => visitor(host).signIn(email))
     await times(7, () => visitor(host).signIn(email))
     const browser = visitor(host)
-    expect((await browser.get(`/login?next=/${'%2F'.repeat(990)}`)).status).toBe(200)
+    const next = `/${'a'.repeat(1190)}`
+    expect((await browser.get(`/login?next=${next}`)).text).toContain(encodeURIComponent(next))
     await browser.signIn(email)
     expect((await browser.get('/devices')).text).toContain('ältere Geräte: 3')
     expect((await browser.post('/two-step', { current_password: PASSWORD })).text).toContain('class="qr"')

@@ -5,7 +5,8 @@ import type { Notice } from './words/index.ts'
 
 export const ACCOUNT_PATH = '/storefront/account'
 export const AUTH_API = '/api/v1/storefront/auth'
-const MAX_NEXT = 1000
+/** Once encoded. A page repeats it in several links, and must stay under 30 KB. */
+const MAX_NEXT = 1200
 
 export interface PageQuery {
   next?: string
@@ -38,7 +39,7 @@ export function ownAddress(c: Exchange, text: string | undefined): string | unde
 
   // Rebuilt from its parts, so that a browser cannot read it differently. A path of `//host` would leave the origin.
   const path = url.pathname + url.search + url.hash
-  if (path.startsWith('//') || path.length > MAX_NEXT) return undefined
+  if (path.startsWith('//') || String(new URLSearchParams({ next: path })).length > MAX_NEXT) return undefined
   // Under a prefix the origin is shared with other stores and with staff.
   if (url.origin === origin) return `${url.pathname}/`.startsWith(`${site.prefix}/`) ? path : undefined
   return storefrontOrigins(c.get('ctx').config, site).includes(url.origin) ? url.origin + path : undefined

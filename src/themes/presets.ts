@@ -6,7 +6,7 @@ export const presets: Record<PresetName, Look> = {
     colors: {
       primary: '#2f54eb',
       secondary: '#1b2559',
-      accent: '#13c2c2',
+      accent: '#85a5ff',
       background: '#f5f6fa',
       text: '#171a26',
       border: '#dfe2ec',

@@ -13,7 +13,7 @@ a:hover{text-decoration-thickness:2px}
 :focus-visible{outline:2px solid var(--color-link);outline-offset:2px}
 code{font:.875rem/1.6 ui-monospace,Menlo,Consolas,monospace}
 ul{padding:0;list-style:none}
-.page{flex:1;min-width:0;display:flex;flex-direction:column;gap:1.5rem;padding:clamp(1.5rem,9vh,6rem) 1rem 1.5rem;
+.page{flex:1;min-width:0;display:flex;flex-direction:column;gap:1.5rem;padding:clamp(1.5rem,min(9vh,8vw),6rem) 1rem 1.5rem;
   border-top:3px solid var(--color-accent)}
 .page>*{width:100%;max-width:27.5rem;margin-inline:auto}
 .wide .page{padding-top:clamp(1.25rem,4vh,2.5rem)}
@@ -29,9 +29,10 @@ ul{padding:0;list-style:none}
   border-radius:var(--radius-card);box-shadow:0 1px 2px #0000000a,0 12px 32px -12px #0000001f}
 .style-plain .card{box-shadow:none}
 .style-plain:not(.wide) .card{padding:.5rem 0;border:0;background:none}
-.header-center:not(.wide) .heading,.centred{text-align:center}
+.header-center:not(.wide) .heading{text-align:center}
 .heading{margin-bottom:.25rem}
 .heading p{margin-top:.4rem}
+.heading p,.aside{text-wrap:pretty}
 .muted,.heading p,.hint,.row p,.aside,.footer{color:var(--color-muted)}
 .hint,.fault,.row p,.aside,.footer,.between,label,.alert{font-size:.875rem}
 .aside{text-align:center}
@@ -43,6 +44,9 @@ input,select,button{font:inherit;color:inherit}
 .field input:focus,select:focus{outline-offset:-1px}
 .field [aria-invalid]{border-color:var(--color-danger);outline-color:var(--color-danger)}
 .field [inputmode=numeric]{font-size:1.25rem;letter-spacing:.3em;text-align:center}
+select{appearance:none}
+.field:has(select)::after{content:"";width:.5rem;height:.5rem;margin:-2.2rem 1rem 0 auto;border:solid var(--color-muted);
+  border-width:0 2px 2px 0;rotate:45deg;pointer-events:none}
 .fault{color:var(--color-danger)}
 .pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(8.5rem,1fr));gap:1.125rem .75rem}
 .between,.actions{display:flex;flex-wrap:wrap;align-items:center;gap:.75rem}
@@ -71,15 +75,14 @@ input,select,button{font:inherit;color:inherit}
 .panel{display:none}
 .banner{display:block;width:100%;height:7.5rem;object-fit:cover;border-radius:var(--radius-card)}
 .account{display:grid;grid-template-columns:minmax(0,1fr);gap:1.25rem}
-.account form{max-width:30rem}
 .tabs{display:flex;gap:.25rem;overflow-x:auto;padding:4px;margin:-4px}
 .tabs a{flex:auto;padding:.55rem .5rem;border-radius:var(--radius-control);color:var(--color-muted);font-weight:600;
   font-size:.9375rem;text-align:center;text-decoration:none;white-space:nowrap}
 .tabs a:hover{color:var(--color-ink)}
 .tabs a[aria-current]{background:var(--color-primary);color:var(--color-on-primary)}
-.row{display:flex;align-items:center;justify-content:space-between;gap:1rem;padding:1.125rem 0;
+.row{display:flex;flex-wrap:wrap;align-items:center;gap:.625rem 1rem;padding:1.125rem 0;
   border-top:1px solid var(--color-border)}
-.row>:nth-child(2){flex:none}
+.row>div{flex:1 1 11.5rem}
 .card>ul:last-child .row:last-child{padding-bottom:0}
 .badge{display:inline-block;padding:0 .5rem;border:1px solid;border-radius:1rem;color:var(--color-muted);
   font-size:.75rem;font-weight:600;vertical-align:.1em}
@@ -89,9 +92,13 @@ input,select,button{font:inherit;color:inherit}
 .qr{width:12rem;max-width:100%;background:#fff;border:1px solid var(--color-border);border-radius:6px}
 .well{padding:.75rem 1rem;border:1px solid var(--color-border);border-radius:var(--radius-control);
   background:var(--color-background)}
+p.well code{white-space:nowrap}
 .codes{display:grid;grid-template-columns:repeat(auto-fit,minmax(14.5rem,1fr));gap:.25rem 1rem}
 .reference{padding-top:1rem;border-top:1px solid var(--color-border)}
 .reference code{display:block;font-size:.8125rem;user-select:all}
+@media (max-width:30rem){
+  .actions>.button{flex:auto}
+}
 @media (min-width:48rem){
   .account{grid-template-columns:12rem minmax(0,1fr);gap:1.5rem 2rem;align-items:start}
   .account>.heading{grid-column:1/-1;margin-top:1rem}
