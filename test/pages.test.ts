@@ -333,7 +333,7 @@ describe('a lapsed page cookie', () => {
     const { email, browser } = await signedIn()
     await browser.get('/security')
     await (await signIn('storefront', email)).post('/auth/logout-all')
-    expect((await browser.post('/logout', {}, { headers: { Authorization: 'Bearer junk' } })).at).toBe(
+    expect((await browser.post('/two-step', { current_password: PASSWORD })).at).toBe(
       '/login?next=%2Fstorefront%2Faccount%2Fsecurity',
     )
   })

@@ -27,7 +27,7 @@ export const customerAccountRoutes: Route[] = [
     ...renewal,
     method: 'POST',
     summary: 'For a browser: renew the cookies and send the form on to next, or go to the sign-in page',
-    status: 302,
+    status: 307,
     errors: ['RATE_LIMIT_EXCEEDED', 'ORIGIN_NOT_ALLOWED'],
     handler: ({ c }) => renewAndReturn(c),
   }),
