@@ -25,6 +25,8 @@ const bundled = [
     'hono/jsx/jsx-dev-runtime',
     '@hono/zod-validator',
     'bowser',
+    '@simplewebauthn/server',
+    '@simplewebauthn/server/helpers',
   ],
 ]
 

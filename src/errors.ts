@@ -17,11 +17,14 @@ export const errorCatalogue = {
   TOKEN_EXPIRED: [401, 'The access token has expired.'],
   INVALID_REFRESH_TOKEN: [401, 'The session has ended. Sign in again.'],
   INVALID_MFA_CODE: [401, 'The code is wrong or has already been used.'],
+  INVALID_EMAIL_CODE: [401, 'The code is wrong, has lapsed or has had its five tries.'],
+  SOCIAL_SIGN_IN_FAILED: [401, 'The sign-in with the provider did not succeed.'],
   INVALID_API_KEY: [401, 'The API key is not valid here, has expired or was revoked.'],
 
   USER_NOT_ACTIVE: [403, 'This account is disabled.'],
   EMAIL_NOT_VERIFIED: [403, 'Confirm your email address with the link we sent you.'],
   MFA_REQUIRED: [403, 'A code from your authenticator app is required.'],
+  RECENT_SIGN_IN_REQUIRED: [403, 'Sign in again to confirm that this is you.'],
   ADMIN_REQUIRED: [403, 'Only administrators may do this.'],
   SUPER_ADMIN_REQUIRED: [403, 'Only super admins may do this.'],
   INSUFFICIENT_PERMISSIONS: [403, 'You may not do this.'],
@@ -49,6 +52,9 @@ export const errorCatalogue = {
   API_KEY_NOT_FOUND: [404, 'There is no such API key.'],
   WEBHOOK_NOT_FOUND: [404, 'There is no such webhook.'],
   DELIVERY_NOT_FOUND: [404, 'There is no such delivery.'],
+  PASSKEY_NOT_FOUND: [404, 'There is no such passkey.'],
+  PROVIDER_NOT_FOUND: [404, 'There is no such provider.'],
+  IDENTITY_NOT_FOUND: [404, 'There is no such linked account.'],
   MFA_NOT_FOUND: [404, 'No second factor is set up.'],
 
   PLATFORM_ALREADY_EXISTS: [409, 'A platform with this code or domain already exists.'],
@@ -60,6 +66,8 @@ export const errorCatalogue = {
   INVITATION_ALREADY_EXISTS: [409, 'This address already has a live invitation. Resend or cancel it.'],
   DOMAIN_ALREADY_EXISTS: [409, 'This domain is already in use.'],
   MFA_ALREADY_EXISTS: [409, 'A second factor is already set up. Disable it first.'],
+  PASSKEY_ALREADY_EXISTS: [409, 'This passkey has already been added.'],
+  PROVIDER_ALREADY_EXISTS: [409, 'A provider with this code already exists.'],
   ROLE_IN_USE: [409, 'This role has members or live invitations.'],
   EDIT_CONFLICT: [409, 'This changed while your request was under way. Try again.'],
 
@@ -112,6 +120,10 @@ export class ApiError extends Error {
 export function failure(code: ErrorCode, options: ErrorOptions = {}): ApiError {
   const [status, message] = errorCatalogue[code]
   return new ApiError(code, status, { ...options, message: options.message ?? message })
+}
+
+export function isFailure(error: unknown, code: ErrorCode): error is ApiError {
+  return error instanceof ApiError && error.code === code
 }
 
 export interface FieldError {

@@ -8,10 +8,13 @@ import { checkDueDomains } from './domains/verification.ts'
 import { DELIVERY_RETENTION, webhookJob, webhookSeal } from './events/delivery.ts'
 import { logFailure } from './log.ts'
 import { mailJob } from './mail/send.ts'
+import { CHALLENGE_SEAL } from './methods/challenges.ts'
+import { providerSeal } from './methods/oidc.ts'
 import { idAt } from './storage/ids.ts'
 import { drainOutbox, OUTBOX_SEAL } from './storage/outbox.ts'
 import { reseal, type SealedColumn } from './storage/resealing.ts'
 import { accounts, links } from './storage/schema/accounts.ts'
+import { challenges, identityProviders } from './storage/schema/methods.ts'
 import { auditLog, outbox } from './storage/schema/records.ts'
 import { invitations } from './storage/schema/teams.ts'
 import { deliveries, webhooks } from './storage/schema/webhooks.ts'
@@ -24,6 +27,8 @@ const sealedColumns: SealedColumn[] = [
   { id: accounts.id, sealed: accounts.totpSecret, purpose: totpSeal },
   { id: outbox.id, sealed: outbox.payload, purpose: () => OUTBOX_SEAL },
   { id: webhooks.id, sealed: webhooks.secret, purpose: webhookSeal },
+  { id: identityProviders.id, sealed: identityProviders.clientSecret, purpose: providerSeal },
+  { id: challenges.id, sealed: challenges.payload, purpose: () => CHALLENGE_SEAL },
 ]
 
 const DELETED_A_RUN = 5000
@@ -32,6 +37,7 @@ async function deleteLapsed({ db, config }: Context): Promise<void> {
   const now = Date.now()
   const lapsed: [key: SQLiteColumn, condition: SQL][] = [
     [links.tokenHash, lte(links.expiresAt, now)],
+    [challenges.id, lte(challenges.expiresAt, now)],
     [invitations.id, lte(invitations.expiresAt, now)],
     [deliveries.id, lt(deliveries.id, idAt('dlv', now - DELIVERY_RETENTION))],
     [auditLog.id, lt(auditLog.id, idAt('aud', now - config.AUDIT_RETENTION_DAYS * DAY))],

@@ -16,3 +16,6 @@ export type Delivery = (typeof deliveries)[number]
 export function isAdminRole(role: string): boolean {
   return role === 'super_admin' || role === 'platform_admin'
 }
+
+export const signInMethods = ['password', 'email_code', 'passkey', 'social'] as const
+export type SignInMethod = (typeof signInMethods)[number]

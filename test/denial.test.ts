@@ -51,15 +51,25 @@ test('only these kinds of route are open to anyone', () => {
     .map(({ path }) => path.replace(/^\/api\/v1\/\w+/, ''))
   expect([...new Set(open)].sort()).toMatchInlineSnapshot(`
     [
+      "/auth/email-code",
       "/auth/email/confirm",
       "/auth/login",
+      "/auth/login/email-code",
+      "/auth/login/passkey",
+      "/auth/login/passkey/options",
+      "/auth/login/resume",
+      "/auth/login/social",
       "/auth/logout",
+      "/auth/methods",
       "/auth/password/forgot",
       "/auth/password/reset",
       "/auth/refresh",
       "/auth/register",
+      "/auth/renew",
       "/auth/resend-verification",
+      "/auth/social",
       "/auth/verify-email",
+      "/social/callback",
       "/store",
       "/team/accept-invitation",
       "/team/preview-invitation",
@@ -129,6 +139,7 @@ test("every route with an id answers 404 for another tenant's, and changes nothi
     modules: { modules: [] },
     menus: { hidden_menu_items: [] },
     domains: { domain: 'new.example' },
+    'passkeys/:id': { name: 'Renamed' },
   }
   const outsiders = { store: globex.store, admin: callers.platformAdmin }
   const [[auditedBefore]] = await query`select count(*) from audit_log`
@@ -139,7 +150,7 @@ test("every route with an id answers 404 for another tenant's, and changes nothi
     const ids = Object.fromEntries(
       [...route.path.matchAll(/([\w-]+)\/:(\w+)/g)].map(([, kind, name]) => [name, acmes[kind]]),
     )
-    const json = route.body ? (bodies[route.path.split('/').at(-1)] ?? {}) : undefined
+    const json = route.body && (Object.entries(bodies).find(([ending]) => route.path.endsWith(ending))?.[1] ?? {})
     const reply = await send(route, { ...outsiders[areaOf(route)], json }, { host: 'localhost', ids })
     expect([reply.status, reply.body.error_code], nameOf(route)).toEqual([
       404,

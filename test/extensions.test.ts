@@ -2,8 +2,8 @@ import { env } from 'cloudflare:workers'
 import { decodeJwt } from 'jose'
 import { Webhook } from 'standardwebhooks'
 import { describe, expect, test } from 'vitest'
-import { webhookUrlFault } from '../src/events/webhook-url.ts'
 import { ApiError, createLintel } from '../src/index.ts'
+import { callableUrlFault } from '../src/tenancy/callable-url.ts'
 import { breakObjects, captureLog, interceptObjects } from './support/faults.ts'
 import { client, tally, times } from './support/http.ts'
 import {
@@ -371,12 +371,12 @@ describe('webhooks', () => {
       'https://router.home.arpa/',
     ],
   ])('the validator refuses %s in production', (url) => {
-    expect(webhookUrlFault(url, false)).toMatch(/^Must /)
+    expect(callableUrlFault(url, false)).toMatch(/^Must /)
   })
 
   test('the validator takes public HTTPS names, and the route applies it', async () => {
     for (const url of ['https://hooks.example.com/a?b', 'https://shop.example.workers.dev:8443/'])
-      expect(webhookUrlFault(url, false)).toBeNull()
+      expect(callableUrlFault(url, false)).toBeNull()
     const { token } = await signIn('store', 'owner@acme.example')
     const production = api('store', 'https://localhost', { token, env: { ENVIRONMENT: 'production' } })
     expect(await production.post('/webhooks', { url: `${env.TEST_OUTSIDE_URL}/hooks/refused` })).toFail(

@@ -75,9 +75,10 @@ export async function loadGrants(db: Database, accountId: string): Promise<Grant
 
   const { id, email, username, role, firstName, lastName, preferredLanguage, sessionEpoch } = account
   const hasMfa = account.totpEnabledAt !== null
+  const hasPassword = account.passwordHash !== null
   const withoutRole = { isActiveMember: true, permissions: [] }
   return {
-    profile: { id, email, username, role, firstName, lastName, preferredLanguage, sessionEpoch, hasMfa },
+    profile: { id, email, username, role, firstName, lastName, preferredLanguage, sessionEpoch, hasMfa, hasPassword },
     isActive: account.isActive,
     sparedSessionId: account.sparedSessionId,
     platformIds: adminOf.map((platform) => platform.id),

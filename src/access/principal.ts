@@ -1,4 +1,4 @@
-import type { AccountRole, Area, Language } from '../vocabulary.ts'
+import type { AccountRole, Area, Language, SignInMethod } from '../vocabulary.ts'
 
 export interface StoreSummary {
   id: string
@@ -16,12 +16,15 @@ export interface Profile {
   firstName: string | null
   lastName: string | null
   preferredLanguage: Language | null
+  hasPassword: boolean
   hasMfa: boolean
   sessionEpoch: number
 }
 
 interface SignedIn extends Profile {
   sessionId: string
+  signedInWith: SignInMethod
+  signedInAt: number
   /** A second factor is required of them and they have none: until they enrol, they can do nothing else. */
   mustEnrolMfa: boolean
 }

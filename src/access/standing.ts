@@ -1,6 +1,6 @@
 import type { Config } from '../config.ts'
 import type { ErrorCode } from '../errors.ts'
-import type { Area } from '../vocabulary.ts'
+import type { Area, SignInMethod } from '../vocabulary.ts'
 import type { Grants, StoreGrant } from './grants.ts'
 import { type AccountPrincipal, areaRules } from './principal.ts'
 
@@ -23,12 +23,23 @@ export function isUsable(grant: StoreGrant): boolean {
 }
 
 /** Who an account is in a seat, or why it may not sit there. Pure, and the same at sign-in, refresh and use. */
-export function standingOf(grants: Grants, seat: Seat, config: Config): Standing {
+export function standingOf(
+  grants: Grants,
+  seat: Seat,
+  since: { method: SignInMethod; createdAt: number },
+  config: Config,
+): Standing {
   const { profile } = grants
   if (!grants.isActive) return { refused: 'USER_NOT_ACTIVE' }
   if (!areaRules[seat.area].roles.includes(profile.role)) return { refused: wrongArea(seat.area) }
 
-  const signedIn = { ...profile, sessionId: seat.sessionId, mustEnrolMfa: false }
+  const signedIn = {
+    ...profile,
+    sessionId: seat.sessionId,
+    signedInWith: since.method,
+    signedInAt: since.createdAt,
+    mustEnrolMfa: false,
+  }
   const grant = grants.stores.find(({ store }) => store.id === seat.storeId)
 
   switch (seat.area) {

@@ -10,7 +10,7 @@ import { commit, type Precondition } from '../storage/commit.ts'
 import { anyRow, noRow, type Write } from '../storage/database.ts'
 import { type Account, accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
 import { type Site, storeAt } from '../tenancy/site.ts'
-import type { AccountRole, Area, Language } from '../vocabulary.ts'
+import type { AccountRole, Area, Language, SignInMethod } from '../vocabulary.ts'
 
 /** One area's sign-in on one site. */
 export interface Door {
@@ -22,6 +22,17 @@ export interface Door {
 
 export function realmOf({ area, site }: Door): string {
   return area === 'storefront' ? storeAt(site).id : STAFF_REALM
+}
+
+/** Each store chooses its customers' methods. Staff have passwords and passkeys. */
+export function isOffered({ area, site }: Door, method: SignInMethod): boolean {
+  return area === 'storefront'
+    ? storeAt(site).signInMethods.includes(method)
+    : method === 'password' || method === 'passkey'
+}
+
+export function assertOffered(door: Door, method: SignInMethod): void {
+  if (!isOffered(door, method)) throw failure('SIGN_IN_METHOD_DISABLED', { details: { method } })
 }
 
 /** The store in whose audit trail a door's events belong. */

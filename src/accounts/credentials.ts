@@ -1,8 +1,9 @@
 import type { AccountPrincipal } from '../access/principal.ts'
 import type { Context } from '../context.ts'
-import { failure } from '../errors.ts'
-import { limitGuesses } from '../limits/limiter.ts'
+import { failure, invalidField } from '../errors.ts'
+import { type CounterKey, limitGuesses } from '../limits/limiter.ts'
 import type { Account } from '../storage/schema/accounts.ts'
+import { MINUTE } from '../time.ts'
 import { readOwnAccount } from './accounts.ts'
 import { isKnownDevice } from './known-devices.ts'
 import { verifyPassword } from './passwords.ts'
@@ -13,27 +14,57 @@ export interface Nobody {
   login: string
 }
 
-/** Checks a password under the account's lockout. A new password starts new counters, so a reset gets in. */
+/**
+ * Judges a guess at a password or a mailed code under the account's lockout.
+ * A new password starts new counters, so a reset gets in.
+ */
+export function judgeGuess(
+  ctx: Context,
+  who: Account | Nobody,
+  deviceToken: string | undefined,
+  isRight: () => Promise<boolean>,
+): Promise<boolean> {
+  if ('login' in who) return underLockout(ctx, [who.realm, who.login], isRight)
+  const lane = isKnownDevice(ctx.config, who, deviceToken) ? 'known device' : 'anyone'
+  return underLockout(ctx, [who.id, who.passwordVersion, lane], isRight)
+}
+
 export function checkPassword(
   ctx: Context,
   who: Account | Nobody,
   guess: { password: string; deviceToken?: string },
 ): Promise<boolean> {
-  if ('login' in who) return judge(ctx, [who.realm, who.login], null, guess.password)
-  const lane = isKnownDevice(ctx.config, who, guess.deviceToken) ? 'known device' : 'anyone'
-  return judge(ctx, [who.id, who.passwordVersion, lane], who.passwordHash, guess.password)
+  const hash = 'login' in who ? null : who.passwordHash
+  return judgeGuess(ctx, who, guess.deviceToken, () => verifyPassword(ctx.config, hash, guess.password))
 }
 
-/** Asks a signed-in caller for their password again before a sensitive change. */
-export async function confirmPassword(ctx: Context, principal: AccountPrincipal, password: string): Promise<Account> {
+const RECENT = 10 * MINUTE
+
+/** Someone who has just signed in without a password may have none, so that sign-in stands in for it. */
+export function hasRecentProof({ signedInWith, signedInAt }: AccountPrincipal): boolean {
+  return signedInWith !== 'password' && Date.now() - signedInAt < RECENT
+}
+
+/** Asks a signed-in caller to show again who they are, before a sensitive change. */
+export async function confirmPassword(
+  ctx: Context,
+  principal: AccountPrincipal,
+  password: string | undefined,
+): Promise<Account> {
   const account = await readOwnAccount(ctx, principal)
-  if (!(await judge(ctx, [account.id, account.passwordVersion, 'signed in'], account.passwordHash, password))) {
+  if (password === undefined) {
+    if (hasRecentProof(principal)) return account
+    throw account.passwordHash
+      ? invalidField('password', 'Your present password is required')
+      : failure('RECENT_SIGN_IN_REQUIRED')
+  }
+  const isRight = (): Promise<boolean> => verifyPassword(ctx.config, account.passwordHash, password)
+  if (!(await underLockout(ctx, [account.id, account.passwordVersion, 'signed in'], isRight))) {
     throw failure('INVALID_CREDENTIALS', { message: 'The password is not correct.' })
   }
   return account
 }
 
-function judge(ctx: Context, counter: (string | number)[], hash: string | null, password: string): Promise<boolean> {
-  const limit = { key: ['password', ...counter], max: ctx.config.LOCKOUT_ATTEMPTS }
-  return limitGuesses(ctx, limit, () => verifyPassword(ctx.config, hash, password))
+function underLockout(ctx: Context, counter: CounterKey, isRight: () => Promise<boolean>): Promise<boolean> {
+  return limitGuesses(ctx, { key: ['first factor', ...counter], max: ctx.config.LOCKOUT_ATTEMPTS }, isRight)
 }

@@ -18,7 +18,7 @@ export async function requestEmailChange(
   ctx: Context,
   door: Door,
   principal: AccountPrincipal,
-  { email: newEmail, password }: { email: string; password: string },
+  { email: newEmail, password }: { email: string; password?: string },
 ): Promise<void> {
   const account = await confirmPassword(ctx, principal, password)
   if (newEmail === account.email) throw invalidField('email', 'Is already your address')

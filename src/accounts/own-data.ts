@@ -4,6 +4,8 @@ import type { CustomerPrincipal } from '../access/principal.ts'
 import type { Context } from '../context.ts'
 import { timestamp } from '../fields.ts'
 import { enforceLimit } from '../limits/limiter.ts'
+import { identitySchema, listIdentities } from '../methods/identities.ts'
+import { listPasskeys, passkeySchema, passkeyView } from '../methods/passkeys.ts'
 import { deviceSchema, listDevices } from '../sessions/devices.ts'
 import { auditLog } from '../storage/schema/records.ts'
 import { iso, MINUTE } from '../time.ts'
@@ -19,6 +21,8 @@ export const ownDataSchema = z.object({
   store: z.object({ code: z.string(), name: z.string() }),
   account: accountSchema,
   devices: z.array(deviceSchema),
+  passkeys: z.array(passkeySchema),
+  identities: z.array(identitySchema),
   activity: z
     .array(z.object({ action: z.string(), by_you: z.boolean(), ip: z.string().nullable(), created_at: timestamp }))
     .meta({ description: `The newest ${MAX_ACTIVITY} entries, newest first` }),
@@ -43,6 +47,8 @@ export async function exportOwnData(ctx: Context, customer: CustomerPrincipal): 
     store: { code: store.code, name: store.name },
     account: accountView(account),
     devices,
+    passkeys: (await listPasskeys(ctx, id)).map(passkeyView),
+    identities: await listIdentities(ctx, id),
     activity: entries.map(({ action, actorId, ip, createdAt }) => ({
       action,
       by_you: actorId === id,
@@ -52,6 +58,6 @@ export async function exportOwnData(ctx: Context, customer: CustomerPrincipal): 
   }
 }
 
-export async function eraseOwnAccount(ctx: Context, customer: CustomerPrincipal, password: string): Promise<void> {
+export async function eraseOwnAccount(ctx: Context, customer: CustomerPrincipal, password?: string): Promise<void> {
   await eraseCustomer(ctx, await confirmPassword(ctx, customer, password))
 }

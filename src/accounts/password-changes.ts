@@ -12,6 +12,7 @@ import { accountPages, linkTo, staffPages } from '../tenancy/urls.ts'
 import { DAY, HOUR } from '../time.ts'
 import {
   actorOf,
+  assertOffered,
   type Door,
   endingSessions,
   findByLogin,
@@ -49,6 +50,7 @@ export async function activationLink(
 
 /** The caller learns nothing of whether the address is known: both paths count, read and store. */
 export async function forgotPassword(ctx: Context, door: Door, email: string): Promise<void> {
+  assertOffered(door, 'password')
   const realm = realmOf(door)
   const known = await findByLogin(ctx, realm, email)
   const account = known?.isActive && areaRules[door.area].roles.includes(known.role) ? known : undefined
@@ -76,7 +78,7 @@ export async function changePassword(
   ctx: Context,
   door: Door,
   principal: AccountPrincipal,
-  input: { current_password: string; password: string },
+  input: { current_password?: string; password: string },
 ): Promise<string> {
   const account = await confirmPassword(ctx, principal, input.current_password)
   return setPassword(ctx, door, account, {

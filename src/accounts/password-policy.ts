@@ -46,3 +46,8 @@ export const givenPassword = z
   .string()
   .min(1, 'Must not be empty')
   .max(MAX_LENGTH * 4)
+
+/** The password asked for again before a sensitive change. */
+export const confirmingPassword = givenPassword
+  .optional()
+  .meta({ description: 'May be left out for 10 minutes after signing in by passkey, email code or provider' })

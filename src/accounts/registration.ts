@@ -9,7 +9,17 @@ import { newId } from '../storage/ids.ts'
 import { type Account, accounts, type LinkPayload } from '../storage/schema/accounts.ts'
 import { accountPages, linkTo } from '../tenancy/urls.ts'
 import { DAY } from '../time.ts'
-import { actorOf, type Door, findByLogin, isEmailFree, type Names, nameColumns, realmOf, senderOf } from './accounts.ts'
+import {
+  actorOf,
+  assertOffered,
+  type Door,
+  findByLogin,
+  isEmailFree,
+  type Names,
+  nameColumns,
+  realmOf,
+  senderOf,
+} from './accounts.ts'
 import { createLink, deleteLinks, openLink } from './links.ts'
 import { passwordLink } from './password-changes.ts'
 import { hashPassword } from './passwords.ts'
@@ -32,6 +42,7 @@ export async function assertMayRegister(ctx: Context, storeId: string, email: st
 
 /** The caller learns nothing of whether the address was known: every path hashes, stores and mails. */
 export async function register(ctx: Context, door: Door, input: Registration): Promise<void> {
+  assertOffered(door, 'password')
   const realm = realmOf(door)
   await assertMayRegister(ctx, realm, input.email)
   const passwordHash = await hashPassword(ctx.config, input.password)

@@ -27,7 +27,7 @@ export async function beginEnrolment(
   ctx: Context,
   door: Door,
   principal: AccountPrincipal,
-  password: string,
+  password: string | undefined,
 ): Promise<{ secret: string; otpauth_uri: string }> {
   const account = await confirmPassword(ctx, principal, password)
   const isThisAccount = eq(accounts.id, account.id)
@@ -90,7 +90,7 @@ export async function disableTotp(
   ctx: Context,
   door: Door,
   principal: AccountPrincipal,
-  input: SecondFactor & { password: string },
+  input: SecondFactor & { password?: string },
 ): Promise<void> {
   const account = await confirmPassword(ctx, principal, input.password)
   if (input.totp_code || input.recovery_code) await checkSecondFactor(ctx, door, account, input)

@@ -1,11 +1,12 @@
 import * as z from 'zod'
 import { anyone, customer } from '../access/rules.ts'
 import { eraseOwnAccount, exportOwnData, ownDataSchema } from '../accounts/own-data.ts'
-import { givenPassword } from '../accounts/password-policy.ts'
+import { confirmingPassword } from '../accounts/password-policy.ts'
 import { clearSessionCookies } from '../http/cookies.ts'
 import { done, doneSchema, type Route, route } from '../http/route.ts'
 import { AUTH_API } from '../pages/addresses.ts'
 import { RENEW_PATH, renewAndReturn } from '../pages/renewal.ts'
+import { confirmationErrors } from './auth/credentials.ts'
 
 const renewal = {
   path: RENEW_PATH,
@@ -44,9 +45,9 @@ export const customerAccountRoutes: Route[] = [
     path: `${AUTH_API}/me`,
     summary: 'Erase your account, your personal data and your sessions',
     access: customer,
-    body: z.object({ password: givenPassword }),
+    body: z.object({ password: confirmingPassword }),
     reply: doneSchema,
-    errors: ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED'],
+    errors: [...confirmationErrors],
     handler: ({ c, ctx, principal, body }) =>
       done(eraseOwnAccount(ctx, principal, body.password).then(() => clearSessionCookies(c, 'storefront'))),
   }),

@@ -1,6 +1,7 @@
 import type { Principal } from '../access/principal.ts'
 import {
   addDomain,
+  type CountedDomain,
   domainPatchSchema,
   domainSchema,
   domainView,
@@ -14,7 +15,6 @@ import { instructionsFor, instructionsSchema, verifyDomain } from '../domains/ve
 import { type Call, done, doneSchema, type Route, route } from '../http/route.ts'
 import { enforceLimit } from '../limits/limiter.ts'
 import { pageSchema, wholeList } from '../storage/paging.ts'
-import type { Domain } from '../storage/schema/tenancy.ts'
 import { readStore } from '../tenancy/directory.ts'
 import { platformFor } from '../tenancy/site.ts'
 import { MINUTE } from '../time.ts'
@@ -24,7 +24,7 @@ const LOOKUPS = { max: 30, windowMs: MINUTE }
 
 function routesFor({ base, access, storeId }: StoreScope): Route[] {
   const path = `${base}/domains`
-  const named = async (call: Call<Principal>): Promise<Domain> =>
+  const named = async (call: Call<Principal>): Promise<CountedDomain> =>
     readDomain(call.ctx, await storeId(call), call.param('id'))
   return [
     route({

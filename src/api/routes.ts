@@ -2,16 +2,21 @@ import type { Route } from '../http/route.ts'
 import { areas } from '../vocabulary.ts'
 import { adminMerchantRoutes } from './admin/merchants.ts'
 import { platformRoutes } from './admin/platforms.ts'
+import { providerRoutes } from './admin/providers.ts'
 import { adminStoreRoutes } from './admin/stores.ts'
 import { userRoutes } from './admin/users.ts'
 import { apiKeyRoutes } from './api-keys.ts'
 import { auditRoutes } from './audit.ts'
 import { accountRoutes } from './auth/account.ts'
 import { credentialRoutes } from './auth/credentials.ts'
+import { emailCodeRoutes } from './auth/email-codes.ts'
+import { passkeyRoutes } from './auth/passkeys.ts'
 import { registrationRoutes } from './auth/registration.ts'
+import { resumingRoutes } from './auth/resuming.ts'
 import { secondFactorRoutes } from './auth/second-factor.ts'
 import { selectionRoutes } from './auth/selection.ts'
 import { signInRoutes } from './auth/sign-in.ts'
+import { socialRoutes } from './auth/social.ts'
 import { authorizeRoutes } from './authorize.ts'
 import { customerAccountRoutes } from './customer-account.ts'
 import { customerFileRoutes } from './customer-files.ts'
@@ -26,12 +31,14 @@ import { teamRoutes } from './team.ts'
 import { themeRoutes } from './themes.ts'
 import { webhookRoutes } from './webhooks.ts'
 
-const inEveryArea = [signInRoutes, accountRoutes, credentialRoutes, secondFactorRoutes]
+const inEveryArea = [signInRoutes, accountRoutes, credentialRoutes, secondFactorRoutes, passkeyRoutes, resumingRoutes]
 
 /** The whole API. The router, the reference and the denial test are all made from this list. */
 export const routes: Route[] = [
   ...areas.flatMap((area) => inEveryArea.flatMap((routesIn) => routesIn(area))),
   ...registrationRoutes,
+  ...emailCodeRoutes,
+  ...socialRoutes,
   ...selectionRoutes,
   ...authorizeRoutes,
   ...storefrontRoutes,
@@ -50,6 +57,7 @@ export const routes: Route[] = [
   ...auditRoutes,
   ...merchantRoutes,
   ...platformRoutes,
+  ...providerRoutes,
   ...adminMerchantRoutes,
   ...adminStoreRoutes,
   ...userRoutes,

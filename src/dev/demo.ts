@@ -13,6 +13,7 @@ import { members, roles } from '../storage/schema/teams.ts'
 import { domains, merchants, platforms, storePlatforms, stores } from '../storage/schema/tenancy.ts'
 import { insertPresetRoles } from '../teams/roles.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
+import type { SignInMethod } from '../vocabulary.ts'
 import { DEMO_PASSWORD } from './demo-logins.ts'
 
 /** Loads the demo into an empty database, in one batch. Says whether it did. */
@@ -22,14 +23,16 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
   const createdAt = Date.now()
   const [platformId, acmeId, globexId] = [newId('plt'), newId('sto'), newId('sto')]
 
-  const shop = (storeId: string, code: string, name: string): Write[] => {
+  const shop = (storeId: string, code: string, name: string, signInMethods: SignInMethod[]): Write[] => {
     const [ownerId, merchantId] = [newId('usr'), newId('mer')]
     const owner = { id: ownerId, email: `owner@${code}.example`, username: `${code}-owner`, passwordHash }
     const customer = { id: newId('cus'), realm: storeId, email: 'customer@example.com', passwordHash }
     return [
       insertStaff(ctx, { ...owner, role: 'merchant_owner' }),
       db.insert(merchants).values({ id: merchantId, name, searchName: fold(name), ownerId, platformId, createdAt }),
-      db.insert(stores).values({ id: storeId, merchantId, code, name, searchName: fold(name), createdAt }),
+      db
+        .insert(stores)
+        .values({ id: storeId, merchantId, code, name, searchName: fold(name), signInMethods, createdAt }),
       db.insert(storePlatforms).values({ storeId, platformId }),
       insertPresetRoles(ctx, storeId),
       db.insert(accounts).values({ ...customer, role: 'customer', emailVerifiedAt: createdAt, createdAt }),
@@ -58,8 +61,8 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
         createdAt,
       }),
       insertStaff(ctx, { id: newId('usr'), email: 'admin@example.com', role: 'super_admin', passwordHash }),
-      ...shop(acmeId, 'acme', 'Acme'),
-      ...shop(globexId, 'globex', 'Globex'),
+      ...shop(acmeId, 'acme', 'Acme', ['password', 'email_code', 'passkey', 'social']),
+      ...shop(globexId, 'globex', 'Globex', ['password']),
       ...Object.keys(presetRoles).flatMap(acmeMember),
       db.insert(domains).values({ ...customDomain, verifiedAt: createdAt, createdAt }),
     ],

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { and, desc, eq, isNotNull } from 'drizzle-orm'
+import { and, desc, eq, getTableColumns, isNotNull, sql } from 'drizzle-orm'
 import { getDomain } from 'tldts'
 import * as z from 'zod'
 import type { AuditEntry, Context } from '../context.ts'
@@ -8,6 +8,7 @@ import { timestamp } from '../fields.ts'
 import { changesBetween, commit, type Precondition } from '../storage/commit.ts'
 import { anyRow, fewerThan, noRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
+import { passkeys } from '../storage/schema/methods.ts'
 import { type Domain, domains } from '../storage/schema/tenancy.ts'
 import { allPlatforms, refreshDirectory } from '../tenancy/directory.ts'
 import { isAtOrUnder, pastedDomain } from '../tenancy/hostnames.ts'
@@ -26,11 +27,19 @@ export const domainSchema = z.object({
   is_active: z.boolean(),
   is_primary: z.boolean(),
   ssl_status: z.string().nullable().meta({ description: 'pending, active or error. Null without Cloudflare for SaaS' }),
+  passkey_count: z.number().meta({ description: "Customers' passkeys that work on this domain and on no other" }),
   verified_at: timestamp.nullable(),
   created_at: timestamp,
 })
 
-export function domainView(row: Domain): z.infer<typeof domainSchema> {
+export type CountedDomain = Domain & { passkeyCount: number }
+
+const countedDomain = {
+  ...getTableColumns(domains),
+  passkeyCount: sql<number>`(select count(*) from ${passkeys} where ${and(eq(passkeys.realm, domains.storeId), eq(passkeys.rpId, domains.domain))})`,
+}
+
+export function domainView(row: CountedDomain): z.infer<typeof domainSchema> {
   return {
     id: row.id,
     domain: row.domain,
@@ -38,18 +47,19 @@ export function domainView(row: Domain): z.infer<typeof domainSchema> {
     is_active: row.isActive,
     is_primary: row.isPrimary,
     ssl_status: row.sslStatus,
+    passkey_count: row.passkeyCount,
     verified_at: isoOrNull(row.verifiedAt),
     created_at: iso(row.createdAt),
   }
 }
 
-export function listDomains(ctx: Context, storeId: string): Promise<Domain[]> {
-  return ctx.db.select().from(domains).where(eq(domains.storeId, storeId)).orderBy(desc(domains.id))
+export function listDomains(ctx: Context, storeId: string): Promise<CountedDomain[]> {
+  return ctx.db.select(countedDomain).from(domains).where(eq(domains.storeId, storeId)).orderBy(desc(domains.id))
 }
 
-export async function readDomain(ctx: Context, storeId: string, id: string): Promise<Domain> {
+export async function readDomain(ctx: Context, storeId: string, id: string): Promise<CountedDomain> {
   const isThisOne = and(eq(domains.id, id), eq(domains.storeId, storeId))
-  return found(await ctx.db.select().from(domains).where(isThisOne).get(), 'DOMAIN_NOT_FOUND')
+  return found(await ctx.db.select(countedDomain).from(domains).where(isThisOne).get(), 'DOMAIN_NOT_FOUND')
 }
 
 export function domainEntry(action: string, row: Domain, details: Record<string, unknown> = {}): AuditEntry {
@@ -78,7 +88,7 @@ export async function assertClaimable(ctx: Context, name: string): Promise<void>
 }
 
 /** A claim routes nothing and blocks nobody until it is verified. */
-export async function addDomain(ctx: Context, storeId: string, name: string): Promise<Domain> {
+export async function addDomain(ctx: Context, storeId: string, name: string): Promise<CountedDomain> {
   await assertClaimable(ctx, name)
   const now = Date.now()
   const row: Domain = {
@@ -96,14 +106,14 @@ export async function addDomain(ctx: Context, storeId: string, name: string): Pr
     writes: [ctx.db.insert(domains).values(row)],
     audit: domainEntry('domain.add', row),
   })
-  return row
+  return readDomain(ctx, storeId, row.id)
 }
 
 export async function updateDomain(
   ctx: Context,
-  row: Domain,
+  row: CountedDomain,
   patch: z.infer<typeof domainPatchSchema>,
-): Promise<Domain> {
+): Promise<CountedDomain> {
   const isActive = patch.is_active ?? row.isActive
   if (patch.is_primary && (row.verifiedAt === null || !isActive)) {
     throw invalidField('is_primary', 'Only a verified, active domain can be the primary one')

@@ -2,14 +2,21 @@ import { eq, lte } from 'drizzle-orm'
 import * as z from 'zod'
 import type { Config } from '../config.ts'
 import type { Context } from '../context.ts'
-import { ApiError, failure } from '../errors.ts'
+import { ApiError, failure, isFailure } from '../errors.ts'
 import { logFailure } from '../log.ts'
 import { commit } from '../storage/commit.ts'
 import { type Domain, domains, type Platform } from '../storage/schema/tenancy.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
 import { hostnameJobs, managesCertificates, nextCheck, reconcileHostname } from './certificates.ts'
 import { txtRecords } from './dns.ts'
-import { assertClaimable, domainEntry, domainStillExists, nobodyHasProved, readDomain } from './domains.ts'
+import {
+  assertClaimable,
+  type CountedDomain,
+  domainEntry,
+  domainStillExists,
+  nobodyHasProved,
+  readDomain,
+} from './domains.ts'
 
 const CHECKED_A_RUN = 25
 
@@ -33,7 +40,7 @@ export function instructionsFor(config: Config, platform: Platform, row: Domain)
 }
 
 /** For a domain that is already verified, it looks at the certificate again. */
-export async function verifyDomain(ctx: Context, row: Domain): Promise<Domain> {
+export async function verifyDomain(ctx: Context, row: Domain): Promise<CountedDomain> {
   if (row.verifiedAt === null) await prove(ctx, row)
   else if (managesCertificates(ctx.config)) {
     await reconcileHostname(ctx, row.domain).catch((cause) => {
@@ -73,7 +80,7 @@ async function prove(ctx: Context, row: Domain): Promise<void> {
     })
   } catch (error) {
     // Cron, or a second click, may have proved this very claim first.
-    const isTaken = error instanceof ApiError && error.code === 'DOMAIN_ALREADY_EXISTS'
+    const isTaken = isFailure(error, 'DOMAIN_ALREADY_EXISTS')
     if (!isTaken || (await readDomain(ctx, row.storeId, row.id)).verifiedAt === null) throw error
   }
 }

@@ -7,9 +7,9 @@ import { unseal } from '../secrets.ts'
 import { newId } from '../storage/ids.ts'
 import { job, MAX_ATTEMPTS, RetryLater } from '../storage/outbox.ts'
 import { type Delivery, deliveries, type Webhook, webhooks } from '../storage/schema/webhooks.ts'
+import { callableUrlFault } from '../tenancy/callable-url.ts'
 import { DAY, SECOND } from '../time.ts'
 import { type LintelEvent, matchesEvent } from './events.ts'
-import { webhookUrlFault } from './webhook-url.ts'
 
 export const DELIVERY_RETENTION = 30 * DAY
 const TIMEOUT = 15 * SECOND
@@ -90,7 +90,7 @@ interface Outcome {
 async function send(ctx: Context, webhook: Webhook, { eventId, body }: Delivery): Promise<Outcome> {
   const unsent = (error: string): Outcome => ({ responseStatus: null, error, waitMs: 0 })
   const fault = webhook.isActive
-    ? webhookUrlFault(webhook.url, isDevelopment(ctx.config))
+    ? callableUrlFault(webhook.url, isDevelopment(ctx.config))
     : 'The webhook is switched off'
   if (fault) return unsent(fault)
 

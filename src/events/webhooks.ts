@@ -11,10 +11,10 @@ import { newId } from '../storage/ids.ts'
 import { job } from '../storage/outbox.ts'
 import { type Page, type PageQuery, readPage } from '../storage/paging.ts'
 import { type Delivery, deliveries, type Webhook, webhooks } from '../storage/schema/webhooks.ts'
+import { callableUrlFault } from '../tenancy/callable-url.ts'
 import { iso, isoOrNull } from '../time.ts'
 import { newWebhookSecret, webhookJob, webhookSeal } from './delivery.ts'
 import { EVENT_PATTERN } from './events.ts'
-import { webhookUrlFault } from './webhook-url.ts'
 
 const MAX_WEBHOOKS = 10
 
@@ -51,7 +51,7 @@ function entry(action: string, { id, storeId, url, events, isActive }: Webhook):
 }
 
 function assertCallable(ctx: Context, url: string): void {
-  const fault = webhookUrlFault(url, isDevelopment(ctx.config))
+  const fault = callableUrlFault(url, isDevelopment(ctx.config))
   if (fault) throw invalidField('url', fault)
 }
 

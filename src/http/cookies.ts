@@ -2,6 +2,7 @@ import { getCookie, setCookie } from 'hono/cookie'
 import { areaRules } from '../access/principal.ts'
 import { DEVICE_LIFETIME } from '../accounts/known-devices.ts'
 import { isDevelopment } from '../config.ts'
+import { randomToken } from '../secrets.ts'
 import type { Issued } from '../sessions/account-object.ts'
 import { SECOND } from '../time.ts'
 import type { Area } from '../vocabulary.ts'
@@ -51,14 +52,31 @@ export function refreshCookie(c: Exchange, area: Area): string | undefined {
 
 const DEVICE_COOKIE = 'known_device'
 
-/** It outlives sign-out on purpose. A storefront signs in by page as well as by API, so it has it on both paths. */
-export function setDeviceCookie(c: Exchange, area: Area, token: string): void {
+/** A storefront signs in by page as well as by API, so it has such cookies on both paths. */
+function writeSignInCookie(c: Exchange, area: Area, name: string, value: string, lifetime: number): void {
   const { page, refresh } = spotsOf(area)
-  for (const { path } of area === 'storefront' ? [refresh, page] : [refresh]) {
-    writeCookie(c, { name: DEVICE_COOKIE, path }, token, DEVICE_LIFETIME / SECOND)
-  }
+  for (const { path } of area === 'storefront' ? [refresh, page] : [refresh])
+    writeCookie(c, { name, path }, value, lifetime / SECOND)
+}
+
+/** It outlives sign-out on purpose. */
+export function setDeviceCookie(c: Exchange, area: Area, token: string): void {
+  writeSignInCookie(c, area, DEVICE_COOKIE, token, DEVICE_LIFETIME)
 }
 
 export function deviceCookie(c: Exchange): string | undefined {
   return getCookie(c, DEVICE_COOKIE)
+}
+
+const BROWSER_COOKIE = 'sign_in_browser'
+
+/** A random value that ties a social sign-in to the browser that began it. One that exists is kept, for other tabs. */
+export function ensureBrowserCookie(c: Exchange, lifetime: number): string {
+  const value = browserCookie(c) ?? randomToken()
+  writeSignInCookie(c, 'storefront', BROWSER_COOKIE, value, lifetime)
+  return value
+}
+
+export function browserCookie(c: Exchange): string | undefined {
+  return /^[\w-]{43}$/.exec(getCookie(c, BROWSER_COOKIE) ?? '')?.[0]
 }

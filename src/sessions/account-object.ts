@@ -25,7 +25,7 @@ export interface Issued {
   refresh?: { token: string; lapsesAt: number }
 }
 
-export type Opening = Seat & Pick<Session, 'delivery' | 'rememberMe' | 'epoch' | 'client'>
+export type Opening = Seat & Pick<Session, 'method' | 'delivery' | 'rememberMe' | 'epoch' | 'client'>
 /** Where a token is being presented. The store is null on a host that has none. */
 export type Venue = { area: Area; storeId: string | null }
 export type Ended = Pick<Session, 'id' | 'area' | 'storeId'>
@@ -49,7 +49,7 @@ export class AccountObject extends DurableObject<Env> {
       if (!grants || session?.area !== seat.area) return { refused: 'INVALID_TOKEN' }
 
       const config = configOf(this.env)
-      const standing = standingOf(grants, seat, config)
+      const standing = standingOf(grants, seat, session, config)
       if ('refused' in standing) return standing
       const overLimit = this.#budget.spend(config, grants.profile.role)
       if (overLimit) return { overLimit }
@@ -67,13 +67,14 @@ export class AccountObject extends DurableObject<Env> {
     const answer = await this.#withGrants(accountId, (grants): Answer<Issued> => {
       // The password was changed while this one was being checked.
       if (grants?.profile.sessionEpoch !== opening.epoch) return { refused: 'INVALID_CREDENTIALS' }
-      const standing = standingOf(grants, opening, configOf(this.env))
-      if ('refused' in standing) return standing
 
       const { sessionId: id, ...chosen } = opening
       const now = Date.now()
       const times = { createdAt: now, rotatedAt: now, lastUsedAt: now }
       const session = { ...chosen, ...times, id, secret: randomToken(), generation: 0, refreshHits: [] }
+      const standing = standingOf(grants, opening, session, configOf(this.env))
+      if ('refused' in standing) return standing
+
       this.#sessions.removeWhere((other) => !this.#current(grants, other.id))
       this.#sessions.add(session)
       return { ok: issue(standing.principal, session) }
@@ -97,7 +98,7 @@ export class AccountObject extends DurableObject<Env> {
       const isRacer = behind === 1 && now - session.rotatedAt < config.REFRESH_GRACE_SECONDS * SECOND
       if (behind !== 0 && !isRacer) return { ok: { replayed: this.#end(session) } }
 
-      const standing = standingOf(grants, { ...session, sessionId: session.id }, config)
+      const standing = standingOf(grants, { ...session, sessionId: session.id }, session, config)
       if ('refused' in standing) return standing
       // A racer changes nothing, so it is not counted: a refusal could push it past the grace.
       if (isRacer) return { ok: issue(standing.principal, session) }
@@ -117,7 +118,7 @@ export class AccountObject extends DurableObject<Env> {
     return this.#withGrants(accountId, (grants) => {
       const session = this.#current(grants, seat.sessionId)
       if (!grants || !session) return { refused: 'INVALID_TOKEN' }
-      const standing = standingOf(grants, seat, configOf(this.env))
+      const standing = standingOf(grants, seat, session, configOf(this.env))
       if ('refused' in standing) return standing
 
       this.#sessions.save({ ...session, storeId: seat.storeId, platformId: seat.platformId })

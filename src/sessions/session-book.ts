@@ -1,7 +1,7 @@
 import type { Client } from '../context.ts'
 import type { Hits } from '../limits/sliding-window.ts'
 import { DAY } from '../time.ts'
-import type { Area, Delivery } from '../vocabulary.ts'
+import type { Area, Delivery, SignInMethod } from '../vocabulary.ts'
 
 export const MAX_SESSIONS = 50
 const MAX_LIFE = 90 * DAY
@@ -13,6 +13,7 @@ export interface Session {
   area: Area
   storeId: string | null
   platformId: string | null
+  method: SignInMethod
   delivery: Delivery
   rememberMe: boolean
   /** The account's session epoch when its credentials were checked. */

@@ -2,7 +2,7 @@ import { and, eq } from 'drizzle-orm'
 import { loadGrants } from '../access/grants.ts'
 import { areaRules, placeOf } from '../access/principal.ts'
 import { isUsable } from '../access/standing.ts'
-import { actorOf, type Door, findByLogin, realmOf } from '../accounts/accounts.ts'
+import { actorOf, assertOffered, type Door, findByLogin, realmOf } from '../accounts/accounts.ts'
 import { checkPassword } from '../accounts/credentials.ts'
 import { deviceTokenFor } from '../accounts/known-devices.ts'
 import { hashPassword, needsRehash } from '../accounts/passwords.ts'
@@ -13,7 +13,7 @@ import { commit } from '../storage/commit.ts'
 import type { Write } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { type Account, accounts } from '../storage/schema/accounts.ts'
-import type { Delivery } from '../vocabulary.ts'
+import type { Delivery, SignInMethod } from '../vocabulary.ts'
 import { askAccount, callAccount } from './account-calls.ts'
 import type { Issued } from './account-object.ts'
 
@@ -33,6 +33,7 @@ export async function signInWithPassword(
   door: Door,
   input: SignInOptions & { login: string; password: string; deviceToken?: string },
 ): Promise<SignedIn> {
+  assertOffered(door, 'password')
   const known = await findByLogin(ctx, realmOf(door), input.login)
   const account = known && areaRules[door.area].roles.includes(known.role) ? known : undefined
 
@@ -51,9 +52,7 @@ export async function signInWithPassword(
 /** An account whose holder has shown a first factor. */
 export interface Proven {
   account: Account
-  method: string
-  /** The proof was itself two factors, as a passkey with user verification is. */
-  isMultiFactor?: boolean
+  method: SignInMethod
   /** Stored together with the sign-in. */
   writes?: Write[]
 }
@@ -61,11 +60,12 @@ export interface Proven {
 /** Where every way of signing in ends: the account's state, its store, the second factor, the session, the audit. */
 export async function openSession(ctx: Context, door: Door, proven: Proven, options: SignInOptions): Promise<SignedIn> {
   const { account, method, writes = [] } = proven
+  assertOffered(door, method)
   if (!account.isActive) throw failure('USER_NOT_ACTIVE')
   if (account.emailVerifiedAt === null) throw failure('EMAIL_NOT_VERIFIED')
   // Before the second factor, so that a missing store code does not use up a one-time code.
   const storeId = await chooseStore(ctx, door, account, options.store_code)
-  if (!proven.isMultiFactor) await checkSecondFactor(ctx, door, account, options)
+  await checkSecondFactor(ctx, door, account, options)
 
   const sessionId = newId('ses')
   const issued = await askAccount(ctx, account.id, (object) =>
@@ -74,6 +74,7 @@ export async function openSession(ctx: Context, door: Door, proven: Proven, opti
       area: door.area,
       storeId,
       platformId: null,
+      method,
       delivery: options.token_delivery ?? 'cookie',
       rememberMe: options.remember_me ?? false,
       epoch: account.sessionEpoch,
@@ -105,7 +106,7 @@ export async function openSession(ctx: Context, door: Door, proven: Proven, opti
 export async function auditingFailure<T>(
   ctx: Context,
   door: Door,
-  { account, method }: { account: Account | undefined; method: string },
+  { account, method }: { account: Account | undefined; method: SignInMethod },
   signIn: () => Promise<T>,
 ): Promise<T> {
   try {

@@ -3,13 +3,14 @@ import type { Context } from '../context.ts'
 import { seal, unseal } from '../secrets.ts'
 import type { Account } from '../storage/schema/accounts.ts'
 import { MINUTE } from '../time.ts'
+import type { SignInMethod } from '../vocabulary.ts'
 
 export const TICKET_LIFETIME = 10 * MINUTE
 
 /** A sign-in whose first factor has been shown, and which awaits the second. */
 export interface Halfway {
   account: Account
-  method: string
+  method: SignInMethod
   rememberMe: boolean
 }
 

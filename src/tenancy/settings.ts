@@ -8,6 +8,7 @@ import { failure, invalidField } from '../errors.ts'
 import { displayName, fold, language } from '../fields.ts'
 import { changesBetween, commit } from '../storage/commit.ts'
 import { type StoreRow, stores } from '../storage/schema/tenancy.ts'
+import { signInMethods } from '../vocabulary.ts'
 import { readStore, refreshDirectory } from './directory.ts'
 import { isDnsName } from './hostnames.ts'
 
@@ -29,6 +30,7 @@ export const settingsSchema = z.object({
   languages: z.array(language),
   allowed_origins: z.array(z.string()),
   require_mfa: z.boolean(),
+  sign_in_methods: z.array(z.enum(signInMethods)).max(10),
 })
 type Settings = z.infer<typeof settingsSchema>
 
@@ -48,6 +50,7 @@ export function settingsOf(store: StoreRow): Settings {
     languages: store.languages,
     allowed_origins: store.allowedOrigins,
     require_mfa: store.requireMfa,
+    sign_in_methods: store.signInMethods,
   }
 }
 
@@ -70,6 +73,7 @@ export async function updateSettings(
     defaultLanguage: patch.default_language,
     languages: patch.languages && [...new Set(patch.languages)],
     allowedOrigins: patch.allowed_origins && [...new Set(patch.allowed_origins)],
+    signInMethods: patch.sign_in_methods && signInMethods.filter((each) => patch.sign_in_methods?.includes(each)),
     requireMfa: changes.require_mfa && patch.require_mfa,
   }
   await commit(ctx, {
@@ -83,6 +87,9 @@ export async function updateSettings(
 function assertCoherent(ctx: Context, settings: Settings): void {
   if (settings.default_language && !settings.languages.includes(settings.default_language)) {
     throw invalidField('default_language', "Must be one of the store's languages")
+  }
+  if (!settings.sign_in_methods.some((method) => method === 'password' || method === 'email_code')) {
+    throw invalidField('sign_in_methods', 'Must hold password or email_code, so that every customer has a way back in')
   }
   const isSafe = (text: string): boolean => /^(https:|http:\/\/(localhost|127\.0\.0\.1)(:|$))/.test(text)
   const unsafe = settings.allowed_origins.find((text) => !isSafe(text))

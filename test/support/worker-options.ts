@@ -1,11 +1,13 @@
 import { readD1Migrations } from '@cloudflare/vitest-pool-workers'
 import { migrateLibsql } from '../../src/cli/migrate.ts'
 import { startOutsideServices } from './outside-services.ts'
+import { startProvider } from './provider.ts'
 import { startSqld } from './sqld.ts'
 
 /** Called once for each test file, which so gets a database and outside services of its own. */
 export async function workerOptions(database) {
   const outside = await startOutsideServices()
+  const provider = lazily(startProvider)
   const sqld = database === 'libsql' ? await startSqld() : null
   if (sqld) await migrateLibsql(sqld.url, undefined, 'migrations')
 
@@ -24,7 +26,9 @@ export async function workerOptions(database) {
       // The real binding under another name, so that it is only used where a test hands it over.
       email: { send_email: [{ name: 'TEST_EMAIL' }] },
       serviceBindings: {
-        TEST_TEARDOWN: () => {
+        TEST_PROVIDER: async () => new Response((await provider.get()).issuer),
+        TEST_TEARDOWN: async () => {
+          await provider.stop()
           outside.stop()
           sqld?.stop()
           return new Response()
@@ -32,4 +36,9 @@ export async function workerOptions(database) {
       },
     },
   }
+}
+
+function lazily(start) {
+  let started
+  return { get: () => (started ??= start()), stop: async () => (await started)?.stop() }
 }

@@ -2,13 +2,17 @@ import * as z from 'zod'
 import { anyone, signedIn } from '../../access/rules.ts'
 import { confirmEmailChange, requestEmailChange } from '../../accounts/email-changes.ts'
 import { changePassword, forgotPassword, resetPassword } from '../../accounts/password-changes.ts'
-import { givenPassword, newPassword } from '../../accounts/password-policy.ts'
+import { confirmingPassword, newPassword } from '../../accounts/password-policy.ts'
+import type { ErrorCode } from '../../errors.ts'
 import { email, linkToken } from '../../fields.ts'
 import { setDeviceCookie } from '../../http/cookies.ts'
 import type { Exchange } from '../../http/env.ts'
 import { doorOf } from '../../http/language.ts'
 import { done, doneSchema, type Route, route } from '../../http/route.ts'
 import type { Area } from '../../vocabulary.ts'
+
+/** What asking for the password again can end in. */
+export const confirmationErrors: ErrorCode[] = ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED', 'RECENT_SIGN_IN_REQUIRED']
 
 const newPasswordReply = doneSchema.extend({
   device_token: z.string().meta({ description: 'For clients without cookies: send it with the next login' }),
@@ -32,6 +36,7 @@ export function credentialRoutes(area: Area): Route[] {
       body: z.object({ email }),
       status: 202,
       reply: doneSchema,
+      errors: ['SIGN_IN_METHOD_DISABLED'],
       handler: ({ c, ctx, body }) => done(forgotPassword(ctx, doorOf(c, area), body.email)),
     }),
     route({
@@ -51,9 +56,9 @@ export function credentialRoutes(area: Area): Route[] {
       path: `${base}/password/change`,
       summary: 'Change your password, and end your other sessions',
       access: signedIn,
-      body: z.object({ current_password: givenPassword, password: newPassword }),
+      body: z.object({ current_password: confirmingPassword, password: newPassword }),
       reply: newPasswordReply,
-      errors: ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED', 'EDIT_CONFLICT'],
+      errors: [...confirmationErrors, 'EDIT_CONFLICT'],
       handler: async ({ c, ctx, principal, body }) =>
         passwordSet(c, area, await changePassword(ctx, doorOf(c, area), principal, body)),
     }),
@@ -62,10 +67,10 @@ export function credentialRoutes(area: Area): Route[] {
       path: `${base}/email/change`,
       summary: 'Mail a confirmation link to a new address',
       access: signedIn,
-      body: z.object({ email, password: givenPassword }),
+      body: z.object({ email, password: confirmingPassword }),
       status: 202,
       reply: doneSchema,
-      errors: ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED', 'EDIT_CONFLICT'],
+      errors: [...confirmationErrors, 'EDIT_CONFLICT'],
       handler: ({ c, ctx, principal, body }) => done(requestEmailChange(ctx, doorOf(c, area), principal, body)),
     }),
     route({

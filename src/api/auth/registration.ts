@@ -22,7 +22,7 @@ export const registrationRoutes = [
     path: `${base}/register`,
     summary: 'Register as a customer. The reply is the same whether or not the address is known',
     body: registrationSchema,
-    errors: ['REGISTRATION_NOT_ALLOWED'],
+    errors: ['REGISTRATION_NOT_ALLOWED', 'SIGN_IN_METHOD_DISABLED'],
     status: 202,
     handler: ({ c, ctx, body }) => done(register(ctx, doorOf(c, 'storefront'), body)),
   }),

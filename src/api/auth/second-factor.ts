@@ -1,11 +1,12 @@
 import * as z from 'zod'
 import { evenBeforeEnrolment, signedIn } from '../../access/rules.ts'
-import { givenPassword } from '../../accounts/password-policy.ts'
+import { confirmingPassword } from '../../accounts/password-policy.ts'
 import { beginEnrolment, confirmEnrolment, disableTotp } from '../../accounts/totp-enrolment.ts'
 import { line } from '../../fields.ts'
 import { doorOf } from '../../http/language.ts'
 import { done, doneSchema, type Route, route } from '../../http/route.ts'
 import type { Area } from '../../vocabulary.ts'
+import { confirmationErrors } from './credentials.ts'
 import { secondFactorFields } from './sign-in.ts'
 
 export function secondFactorRoutes(area: Area): Route[] {
@@ -16,9 +17,9 @@ export function secondFactorRoutes(area: Area): Route[] {
       path,
       summary: 'Start enrolling an authenticator app',
       access: evenBeforeEnrolment(signedIn),
-      body: z.object({ password: givenPassword }),
+      body: z.object({ password: confirmingPassword }),
       reply: z.object({ secret: z.string(), otpauth_uri: z.string() }),
-      errors: ['INVALID_CREDENTIALS', 'ACCOUNT_LOCKED', 'MFA_ALREADY_EXISTS'],
+      errors: [...confirmationErrors, 'MFA_ALREADY_EXISTS'],
       handler: ({ c, ctx, principal, body }) => beginEnrolment(ctx, doorOf(c, area), principal, body.password),
     }),
     route({
@@ -38,9 +39,9 @@ export function secondFactorRoutes(area: Area): Route[] {
       path,
       summary: 'Remove your second factor, and end your other sessions',
       access: signedIn,
-      body: z.object({ password: givenPassword, ...secondFactorFields }),
+      body: z.object({ password: confirmingPassword, ...secondFactorFields }),
       reply: doneSchema,
-      errors: ['INVALID_CREDENTIALS', 'INVALID_MFA_CODE', 'ACCOUNT_LOCKED', 'MFA_NOT_FOUND', 'EDIT_CONFLICT'],
+      errors: [...confirmationErrors, 'INVALID_MFA_CODE', 'MFA_NOT_FOUND', 'EDIT_CONFLICT'],
       handler: ({ c, ctx, principal, body }) => done(disableTotp(ctx, doorOf(c, area), principal, body)),
     }),
   ]

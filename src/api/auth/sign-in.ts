@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { anyone } from '../../access/rules.ts'
 import { givenPassword } from '../../accounts/password-policy.ts'
-import { invalidField } from '../../errors.ts'
+import { type ErrorCode, invalidField } from '../../errors.ts'
 import { line } from '../../fields.ts'
 import { deviceCookie } from '../../http/cookies.ts'
 import { doorOf } from '../../http/language.ts'
@@ -22,12 +22,28 @@ export const signInOptions = z.object({
   token_delivery: z.enum(deliveries).optional(),
 })
 
+/** What every way of signing in can end in. */
+export const sessionErrors: ErrorCode[] = [
+  'SIGN_IN_METHOD_DISABLED',
+  'INVALID_CREDENTIALS',
+  'ACCOUNT_LOCKED',
+  'USER_NOT_ACTIVE',
+  'EMAIL_NOT_VERIFIED',
+  'MFA_REQUIRED',
+  'INVALID_MFA_CODE',
+  'STORE_ACCESS_DENIED',
+  'INACTIVE_STORE_MEMBERSHIP',
+  'INSUFFICIENT_PERMISSIONS',
+]
+
+export const deviceTokenField = z.string().max(200).optional()
+
 const loginName = line(254).toLowerCase().optional()
 const loginSchema = signInOptions.extend({
   username: loginName.meta({ description: 'A username or an email' }),
   email: loginName,
   password: givenPassword,
-  device_token: z.string().max(200).optional(),
+  device_token: deviceTokenField,
 })
 
 const refreshTokenSchema = z.object({ refresh_token: z.string().max(500).optional() })
@@ -43,21 +59,7 @@ export function signInRoutes(area: Area): Route[] {
       takesCredentials: true,
       body: loginSchema,
       reply: tokensSchema,
-      errors: [
-        ...([
-          'INVALID_CREDENTIALS',
-          'ACCOUNT_LOCKED',
-          'USER_NOT_ACTIVE',
-          'EMAIL_NOT_VERIFIED',
-          'MFA_REQUIRED',
-        ] as const),
-        ...([
-          'INVALID_MFA_CODE',
-          'STORE_ACCESS_DENIED',
-          'INACTIVE_STORE_MEMBERSHIP',
-          'INSUFFICIENT_PERMISSIONS',
-        ] as const),
-      ],
+      errors: sessionErrors,
       async handler({ c, ctx, body }) {
         const login = body.username || body.email
         if (!login) throw invalidField('username', 'Give a username or an email')
@@ -73,8 +75,13 @@ export function signInRoutes(area: Area): Route[] {
       body: refreshTokenSchema,
       reply: tokensSchema,
       errors: [
-        ...(['INVALID_REFRESH_TOKEN', 'RATE_LIMIT_EXCEEDED', 'ORIGIN_NOT_ALLOWED', 'USER_NOT_ACTIVE'] as const),
-        ...(['STORE_ACCESS_DENIED', 'INACTIVE_STORE_MEMBERSHIP', 'INSUFFICIENT_PERMISSIONS'] as const),
+        'INVALID_REFRESH_TOKEN',
+        'RATE_LIMIT_EXCEEDED',
+        'ORIGIN_NOT_ALLOWED',
+        'USER_NOT_ACTIVE',
+        'STORE_ACCESS_DENIED',
+        'INACTIVE_STORE_MEMBERSHIP',
+        'INSUFFICIENT_PERMISSIONS',
       ],
       async handler({ c, body }) {
         if (body.refresh_token === undefined) assertTrustedOrigin(c)

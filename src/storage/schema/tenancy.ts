@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core'
-import type { Language } from '../../vocabulary.ts'
+import type { Language, SignInMethod } from '../../vocabulary.ts'
 import { accounts } from './accounts.ts'
 
 export const platforms = sqliteTable('platforms', {
@@ -60,6 +60,7 @@ export const stores = sqliteTable(
     languages: text('languages', { mode: 'json' }).$type<Language[]>().notNull().default(['en', 'fr', 'de']),
     allowedOrigins: text('allowed_origins', { mode: 'json' }).$type<string[]>().notNull().default([]),
     requireMfa: integer('require_mfa', { mode: 'boolean' }).notNull().default(false),
+    signInMethods: text('sign_in_methods', { mode: 'json' }).$type<SignInMethod[]>().notNull().default(['password']),
     theme: text('theme', { mode: 'json' }).$type<Record<string, unknown>>().notNull().default({}),
     createdAt: integer('created_at').notNull(),
   },

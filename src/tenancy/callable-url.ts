@@ -1,8 +1,8 @@
 import { parse } from 'tldts'
-import { isDnsName } from '../tenancy/hostnames.ts'
+import { isDnsName } from './hostnames.ts'
 
-/** Why a merchant may not have Lintel call this URL, or null. In development any http(s) host will do. */
-export function webhookUrlFault(text: string, isDevelopment: boolean): string | null {
+/** Why a user may not have Lintel call this URL, or null. In development any http(s) host will do. */
+export function callableUrlFault(text: string, isDevelopment: boolean): string | null {
   const url = URL.parse(text)
   if (!url || !/^https?:$/.test(url.protocol)) return 'Must be an https:// URL'
   if (url.username || url.password) return 'Must not hold a username or password'
