@@ -16,6 +16,7 @@ import type { memberSchema } from '../teams/members.ts'
 import type { permissionCatalogueSchema } from '../teams/permission-catalogue.ts'
 import type { roleSchema } from '../teams/roles.ts'
 import type { settingsSchema } from '../tenancy/settings.ts'
+import type { themeSchema } from '../themes/schema.ts'
 import type { meSchema, tokensSchema } from './auth/views.ts'
 
 type Keeps<Schema extends z.ZodType<Promised>, Promised> = Schema
@@ -39,6 +40,7 @@ export type ClientModels = [
   Keeps<typeof settingsSchema, Model.Settings>,
   Keeps<typeof signInDaySchema, Model.SignInDay>,
   Keeps<typeof storeSchema, Model.Store>,
+  Keeps<typeof themeSchema, Model.Theme>,
   Keeps<typeof tokensSchema, Model.Tokens>,
   Keeps<typeof userSchema, Model.User>,
   Keeps<typeof webhookSchema, Model.Webhook>,

@@ -216,6 +216,22 @@ export interface Settings {
   require_mfa: boolean
 }
 
+export interface Theme {
+  preset: string
+  colors: Record<'primary' | 'secondary' | 'accent' | 'background' | 'text' | 'border', string>
+  fonts: Record<'heading' | 'body', string>
+  layout: Record<'style' | 'corners' | 'header', string>
+  social_links: Partial<Record<string, string>>
+  custom_css: string
+  /** Paths under the store's address. */
+  images: Record<'logo' | 'logo_dark' | 'favicon' | 'banner', string | null>
+}
+
+/** Any part of a theme. Null removes a social link. */
+export type ThemePatch = { [Part in Exclude<keyof Theme, 'images' | 'social_links'>]?: Partial<Theme[Part]> } & {
+  social_links?: Partial<Record<string, string | null>>
+}
+
 export interface SignInDay {
   date: string
   sign_ins: number

@@ -49,13 +49,16 @@ interface StoreScopedRoutes {
   'POST /domains/:id/verify': Endpoint<M.Domain>
   'PUT /domains/:id': Edit<M.Domain, 'is_primary' | 'is_active'>
   'DELETE /domains/:id': Action
+  'GET /theme': Endpoint<M.Theme>
+  'PUT /theme': Endpoint<M.Theme, M.ThemePatch>
+  'GET /theme/presets': List<{ name: string } & Pick<M.Theme, 'colors' | 'fonts' | 'layout'>>
 }
 
 type UnderStore<Route> = Route extends `${infer Method} ${infer Path}` ? `${Method} /stores/:store_id${Path}` : never
 type AdminScopedRoutes = { [Route in keyof StoreScopedRoutes as UnderStore<Route>]: StoreScopedRoutes[Route] }
 
 export interface StorefrontRoutes extends AccountRoutes {
-  'GET /store': Endpoint<M.StoreRef & { theme: object; language: M.Language; languages: M.Language[] }>
+  'GET /store': Endpoint<M.StoreRef & { theme: M.Theme; language: M.Language; languages: M.Language[] }>
   'POST /auth/register': Action<{ email: string; password: string } & Names>
   'POST /auth/verify-email': Action<{ token: string }>
   'POST /auth/resend-verification': Action<{ email: string }>

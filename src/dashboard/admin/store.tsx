@@ -3,6 +3,7 @@ import type { Store } from '../../client/index.ts'
 import { api } from '../api.ts'
 import { Link } from '../router.tsx'
 import { AddDomain, DomainList } from '../shared/domains.tsx'
+import { ThemeEditor } from '../theme/editor.tsx'
 import { Field } from '../ui/fields.tsx'
 import { Form, type Values } from '../ui/form.tsx'
 import { Await, useLoad } from '../ui/load.tsx'
@@ -13,6 +14,7 @@ import { Suspension } from './suspension.tsx'
 const tabs = {
   '': { label: 'Details', draw: (store: Store) => <Details store={store} /> },
   '/domains': { label: 'Domains', draw: ({ id }: Store) => <DomainList storeId={id} /> },
+  '/theme': { label: 'Theme', draw: ({ id, name }: Store) => <ThemeEditor storeId={id} name={name} /> },
 }
 
 export function StorePage({ id, tab }: { id: string; tab: keyof typeof tabs }): VNode {

@@ -21,7 +21,7 @@ type Question = { attempt: Attempt; answers: Answers; stores?: Omit<StoreRef, 'i
 const purposes = {
   admin: 'Administer the platform.',
   merchant: 'Manage your business and its stores.',
-  store: storeCode ? `Work in the store ${storeCode}.` : 'Work in your store.',
+  store: storeCode ? `Continue to the dashboard of ${storeCode}.` : "Continue to your store's dashboard.",
 }
 
 export function SignIn(): VNode {

@@ -27,7 +27,6 @@ export function Layout({ me }: { me: Me }): VNode {
     main.current?.focus({ preventScroll: true })
   }, [here])
 
-  const name = fullName(me)
   const ownActions = [
     { label: 'Your account', run: () => navigate('/account') },
     { label: 'Sign out', run: () => act(api.signOut()) },
@@ -50,7 +49,7 @@ export function Layout({ me }: { me: Me }): VNode {
         <Switcher me={me} />
         <Navigation items={menu.data?.items ?? []} />
         <Menu class="wide upward" label={`Signed in as ${me.email}`} actions={ownActions}>
-          <Identity name={name || me.email} detail={name ? me.email : 'Account and sign-out'} />
+          <Identity name={fullName(me) || me.email.replace(/@.*/, '')} detail={me.email} />
           <Icon name="more" />
         </Menu>
       </header>

@@ -20,6 +20,7 @@ import { Overview } from '../store/overview.tsx'
 import { Settings } from '../store/settings.tsx'
 import { Team } from '../store/team.tsx'
 import { Webhooks } from '../store/webhooks.tsx'
+import { ThemePage } from '../theme/editor.tsx'
 import type { IconName } from '../ui/icon.tsx'
 
 export interface Screen {
@@ -41,6 +42,7 @@ const byArea: Record<StaffArea, Screen[]> = {
     { path: '/roles', item: 'store.roles', icon: 'shield', group: 'Access', draw: () => <RolesPage /> },
     { path: '/audit', item: 'store.audit', icon: 'list', group: 'Access', draw: () => <Audit /> },
     { path: '/domains', item: 'store.domains', icon: 'globe', group: 'Store', draw: () => <DomainsPage /> },
+    { path: '/theme', item: 'store.theme', icon: 'paint', group: 'Store', draw: () => <ThemePage /> },
     { path: '/settings', item: 'store.settings', icon: 'sliders', group: 'Store', draw: () => <Settings /> },
     { path: '/api-keys', item: 'store.api_keys', icon: 'key', group: 'Developers', draw: () => <ApiKeys /> },
     { path: '/webhooks', item: 'store.webhooks', icon: 'send', group: 'Developers', draw: () => <Webhooks /> },
@@ -58,6 +60,7 @@ const byArea: Record<StaffArea, Screen[]> = {
     { path: '/stores', item: 'admin.stores', icon: 'store', draw: () => <Stores /> },
     { path: '/stores/*', item: 'admin.stores', draw: (id) => <StorePage id={id} tab="" /> },
     { path: '/stores/*/domains', item: 'admin.stores', draw: (id) => <StorePage id={id} tab="/domains" /> },
+    { path: '/stores/*/theme', item: 'admin.stores', draw: (id) => <StorePage id={id} tab="/theme" /> },
     { path: '/users', item: 'admin.users', icon: 'people', group: 'Access', draw: () => <Users /> },
     { path: '/store-roles', item: 'admin.store_roles', icon: 'shield', group: 'Access', draw: () => <StoreRoles /> },
     { path: '/audit', item: 'admin.audit', icon: 'list', group: 'Access', draw: () => <Audit /> },

@@ -58,7 +58,11 @@ export function Form({ submit, isDangerous, done, onSubmit, actions, children }:
   const form = useRef<HTMLFormElement>(null)
   const [isBusy, setBusy] = useState(false)
   const [errors, setErrors] = useState<ReturnType<typeof sortErrors>>({ fields: {} })
-  useEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [errors])
+  useEffect(() => {
+    const faulty = form.current?.querySelector<HTMLElement>('[aria-invalid=true]')
+    faulty?.closest('details')?.setAttribute('open', '')
+    faulty?.focus()
+  }, [errors])
 
   async function send(event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault()
@@ -72,6 +76,8 @@ export function Form({ submit, isDangerous, done, onSubmit, actions, children }:
       reloadAll()
     } catch (error) {
       setErrors(sortErrors(element, error))
+      // What the user may do has changed since the page was drawn.
+      if (error instanceof LintelError && error.status === 403) reloadAll()
     }
     setBusy(false)
   }

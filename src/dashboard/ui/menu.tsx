@@ -29,7 +29,7 @@ export function Menu({ label, actions, class: kind = '', children }: MenuProps):
     if (!isOpen) return undefined
     const listening = new AbortController()
     const { signal } = listening
-    const leave = ({ target }: Event): void => setOpen(box.current?.contains(target as Node) ?? false)
+    const leave = ({ target }: Event): unknown => box.current?.contains(target as Node) || setOpen(false)
     addEventListener('pointerdown', leave, { signal })
     addEventListener('focusin', leave, { signal })
     addEventListener('keydown', ({ key }) => key === 'Escape' && close(), { signal })

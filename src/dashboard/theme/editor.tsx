@@ -1,0 +1,123 @@
+import type { VNode } from 'preact'
+import { useEffect, useState } from 'preact/hooks'
+import type { Theme, ThemePatch } from '../../client/index.ts'
+import { socialNetworks } from '../../themes/options.ts'
+import { callsFor, useMe } from '../api.ts'
+import { Button } from '../ui/button.tsx'
+import { Field, TextArea } from '../ui/fields.tsx'
+import { Form } from '../ui/form.tsx'
+import { Await, useLoad } from '../ui/load.tsx'
+import { Page } from '../ui/page.tsx'
+import { Badge } from '../ui/states.tsx'
+import { ImageSlots, useImages } from './images.tsx'
+import { Colors, type Edits, Group, Presets, Typography } from './look.tsx'
+import { Preview } from './preview.tsx'
+
+type Scope = { storeId?: string; name: string }
+
+export function ThemePage(): VNode {
+  return (
+    <Page title="Theme" text="How your customers' pages and mail look.">
+      <ThemeEditor name={useMe().store?.name ?? ''} />
+    </Page>
+  )
+}
+
+export function ThemeEditor({ storeId, name }: Scope): VNode {
+  const loaded = useLoad(() => callsFor(storeId)('GET /theme'))
+  const [draftNumber, setDraftNumber] = useState(0)
+  return (
+    <Await loaded={loaded}>
+      {(saved) => (
+        <Draft key={draftNumber} {...{ storeId, name, saved }} discard={() => setDraftNumber(draftNumber + 1)} />
+      )}
+    </Await>
+  )
+}
+
+/** Only what differs is sent, so that a colleague's change to another part is kept. */
+function changesFrom(saved: Theme, draft: Theme, edits: Edits): ThemePatch {
+  const { preset, colors, fonts, layout, custom_css } = draft
+  const changed = <Part extends object>(was: Part, now: Part): Partial<Part> | undefined => {
+    const differing = Object.entries(now).filter(([name, value]) => value !== (was[name as keyof Part] ?? ''))
+    return differing.length > 0
+      ? (Object.fromEntries(differing.map(([name, value]) => [name, value || null])) as Partial<Part>)
+      : undefined
+  }
+  // Naming a preset resets the look, so all of the look goes with it.
+  const look =
+    preset === saved.preset
+      ? {
+          colors: changed(saved.colors, colors),
+          fonts: changed(saved.fonts, fonts),
+          layout: changed(saved.layout, layout),
+        }
+      : { preset, colors, fonts, layout }
+  return {
+    ...look,
+    social_links: changed(saved.social_links, edits.social_links ?? {}),
+    custom_css: custom_css === saved.custom_css ? undefined : custom_css,
+  }
+}
+
+function Draft({ storeId, name, saved, discard }: Scope & { saved: Theme; discard(): void }): VNode {
+  const [edits, setEdits] = useState<Edits>({})
+  const edit = (more: Edits): void => setEdits((earlier) => ({ ...earlier, ...more }))
+  const draft = { ...saved, ...edits, social_links: { ...saved.social_links, ...edits.social_links } }
+  const patch = changesFrom(saved, draft, edits)
+  const isChanged = Object.values(patch).some((part) => part !== undefined)
+  const images = useImages(storeId, saved)
+  useEffect(() => {
+    const warn = (event: Event): unknown => isChanged && event.preventDefault()
+    addEventListener('beforeunload', warn)
+    return () => removeEventListener('beforeunload', warn)
+  }, [isChanged])
+
+  const unsaved = isChanged && (
+    <>
+      <Badge tone="warn">Not saved</Badge>
+      <Button onClick={discard}>Discard</Button>
+    </>
+  )
+  return (
+    <div class="theme-editor">
+      <Preview name={name} theme={{ ...draft, images }} />
+      <div class="card">
+        <Form
+          submit="Save theme"
+          done="Theme saved"
+          actions={unsaved}
+          onSubmit={() => callsFor(storeId)('PUT /theme', patch)}
+        >
+          <Presets theme={draft} edit={edit} />
+          <Colors theme={draft} edit={edit} />
+          <Typography theme={draft} edit={edit} />
+          <ImageSlots storeId={storeId} images={images} />
+          <Group title="Social links" isFolded>
+            {Object.entries(socialNetworks).map(([network, label]) => (
+              <Field
+                key={network}
+                label={label}
+                name={`social_links.${network}`}
+                placeholder="https://"
+                value={saved.social_links[network]}
+                optional
+                onInput={(url) => edit({ social_links: { ...edits.social_links, [network]: url.trim() } })}
+              />
+            ))}
+          </Group>
+          <Group title="Custom CSS" isFolded>
+            <TextArea
+              label="Rules for customer pages"
+              name="custom_css"
+              hint="It cannot load files, and never applies to this dashboard."
+              placeholder=".button { text-transform: uppercase }"
+              value={saved.custom_css}
+              onInput={(custom_css) => edit({ custom_css })}
+            />
+          </Group>
+        </Form>
+      </div>
+    </div>
+  )
+}
