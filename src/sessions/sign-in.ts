@@ -10,7 +10,6 @@ import { checkSecondFactor, type SecondFactor } from '../accounts/second-factor.
 import type { Context } from '../context.ts'
 import { ApiError, failure, invalidFields } from '../errors.ts'
 import { commit } from '../storage/commit.ts'
-import type { Write } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { type Account, accounts } from '../storage/schema/accounts.ts'
 import type { Delivery, SignInMethod } from '../vocabulary.ts'
@@ -28,38 +27,44 @@ export interface SignedIn extends Issued {
   deviceToken: string
 }
 
-export async function signInWithPassword(
-  ctx: Context,
-  door: Door,
-  input: SignInOptions & { login: string; password: string; deviceToken?: string },
-): Promise<SignedIn> {
-  assertOffered(door, 'password')
-  const known = await findByLogin(ctx, realmOf(door), input.login)
-  const account = known && areaRules[door.area].roles.includes(known.role) ? known : undefined
-
-  return auditingFailure(ctx, door, { account, method: 'password' }, async () => {
-    const guess = { password: input.password, deviceToken: input.deviceToken }
-    const isRight = await checkPassword(ctx, account ?? { realm: realmOf(door), login: input.login }, guess)
-    if (!account?.passwordHash || !isRight) throw failure('INVALID_CREDENTIALS')
-
-    const writes = needsRehash(ctx.config, account.passwordHash)
-      ? [(await rehash(ctx, account, input.password)).write]
-      : []
-    return openSession(ctx, door, { account, method: 'password', writes }, input)
-  })
-}
-
 /** An account whose holder has shown a first factor. */
 export interface Proven {
   account: Account
   method: SignInMethod
-  /** Stored together with the sign-in. */
-  writes?: Write[]
+}
+
+export interface PasswordAttempt {
+  login: string
+  password: string
+  deviceToken?: string
+}
+
+export async function provePassword(ctx: Context, door: Door, attempt: PasswordAttempt): Promise<Proven> {
+  const method = 'password'
+  assertOffered(door, method)
+  const known = await findByLogin(ctx, realmOf(door), attempt.login)
+  const account = known && areaRules[door.area].roles.includes(known.role) ? known : undefined
+
+  return auditingFailure(ctx, door, { account, method }, async () => {
+    const isRight = await checkPassword(ctx, account ?? { realm: realmOf(door), login: attempt.login }, attempt)
+    if (!account?.passwordHash || !isRight) throw failure('INVALID_CREDENTIALS')
+    if (needsRehash(ctx.config, account.passwordHash)) await rehash(ctx, account, attempt.password)
+    return { account, method }
+  })
+}
+
+export async function signInWithPassword(
+  ctx: Context,
+  door: Door,
+  input: SignInOptions & PasswordAttempt,
+): Promise<SignedIn> {
+  const proven = await provePassword(ctx, door, input)
+  return auditingFailure(ctx, door, proven, () => openSession(ctx, door, proven, input))
 }
 
 /** Where every way of signing in ends: the account's state, its store, the second factor, the session, the audit. */
 export async function openSession(ctx: Context, door: Door, proven: Proven, options: SignInOptions): Promise<SignedIn> {
-  const { account, method, writes = [] } = proven
+  const { account, method } = proven
   assertOffered(door, method)
   if (!account.isActive) throw failure('USER_NOT_ACTIVE')
   if (account.emailVerifiedAt === null) throw failure('EMAIL_NOT_VERIFIED')
@@ -85,7 +90,7 @@ export async function openSession(ctx: Context, door: Door, proven: Proven, opti
   ctx.actor = actorOf(account)
   try {
     await commit(ctx, {
-      writes: [...writes, ctx.db.update(accounts).set({ lastLoginAt: Date.now() }).where(eq(accounts.id, account.id))],
+      writes: [ctx.db.update(accounts).set({ lastLoginAt: Date.now() }).where(eq(accounts.id, account.id))],
       audit: {
         action: 'auth.login',
         email: account.email,
@@ -165,8 +170,8 @@ async function chooseStore(
 }
 
 /** Only if the hash is still the one that was checked, or it could undo a reset that happened meanwhile. */
-async function rehash(ctx: Context, account: Account, password: string): Promise<{ write: Write }> {
+async function rehash(ctx: Context, account: Account, password: string): Promise<void> {
   const passwordHash = await hashPassword(ctx.config, password)
   const unchanged = and(eq(accounts.id, account.id), eq(accounts.passwordHash, account.passwordHash ?? ''))
-  return { write: ctx.db.update(accounts).set({ passwordHash }).where(unchanged) }
+  await ctx.db.update(accounts).set({ passwordHash }).where(unchanged)
 }
