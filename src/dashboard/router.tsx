@@ -30,14 +30,16 @@ interface LinkProps {
   to: string
   class?: string
   isCurrent?: boolean
+  onFollow?(): void
   children: ComponentChildren
 }
 
-export function Link({ to, isCurrent, ...rest }: LinkProps): VNode {
+export function Link({ to, isCurrent, onFollow, ...rest }: LinkProps): VNode {
   const follow = (event: MouseEvent): void => {
     if (!isPlainClick(event)) return
     event.preventDefault()
     navigate(to)
+    onFollow?.()
   }
   return <a {...rest} href={base + to} aria-current={isCurrent ? 'page' : undefined} onClick={follow} />
 }

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { accessibilityFindings } from '../support/browser.ts'
 import { PATIENTLY, press, settled, useDashboard } from '../support/dashboard.ts'
 
@@ -13,9 +13,7 @@ beforeAll(async () => {
   await owner('POST', '/team/invite', { email: `${LONG}@example.org`, role_id: role.id })
   await owner('POST', '/api-keys', { name: LONG, permissions: [] })
   await owner('POST', '/domains', { domain: `${LONG.slice(0, 60)}.example.org` })
-  await expect
-    .poll(async () => (await owner('GET', `/webhooks/${ids.webhook}/deliveries`)).items, PATIENTLY)
-    .not.toEqual([])
+  await vi.waitUntil(async () => (await owner('GET', `/webhooks/${ids.webhook}/deliveries`)).items.length, PATIENTLY)
   const admin = await world.as('admin', 'admin@example.com')
   for (const kind of ['platforms', 'merchants', 'stores']) ids[kind] = (await admin('GET', `/${kind}`)).items[0].id
 })
@@ -25,7 +23,7 @@ const areas = {
   '/store/acme': () => [
     'owner@acme.example',
     [''],
-    ['/customers'],
+    ['/customers', 'Import and export'],
     ['/team', 'Invite member'],
     ['/roles', 'manager'],
     ['/audit', 'Role created'],

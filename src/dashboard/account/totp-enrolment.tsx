@@ -10,7 +10,7 @@ import { Notice } from '../ui/states.tsx'
 import { PasswordField } from './password-fields.tsx'
 
 /** Three steps: the password, a first code from the app, and the recovery codes. */
-export function TotpEnrolment({ onDone }: { onDone(): unknown }): VNode {
+export function TotpEnrolment({ onBegin, onDone }: { onBegin?(): void; onDone(): unknown }): VNode {
   const [seed, setSeed] = useState<{ secret: string; otpauth_uri: string }>()
   const [codes, setCodes] = useState<string[]>()
   if (codes) return <RecoveryCodes codes={codes} onDone={onDone} />
@@ -19,7 +19,12 @@ export function TotpEnrolment({ onDone }: { onDone(): unknown }): VNode {
       <Form
         key="password"
         submit="Continue"
-        onSubmit={({ text }) => api.call('POST /auth/mfa/totp', { password: text('password') }).then(setSeed)}
+        onSubmit={({ text }) =>
+          api
+            .call('POST /auth/mfa/totp', { password: text('password') })
+            .then(setSeed)
+            .then(onBegin)
+        }
       >
         <PasswordField hint="Confirm that it is you." />
       </Form>

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact'
-import { useRef, useState } from 'preact/hooks'
+import { useState } from 'preact/hooks'
 import type { Me } from '../../client/index.ts'
 import { TotpEnrolment } from '../account/totp-enrolment.tsx'
 import { api } from '../api.ts'
@@ -10,17 +10,11 @@ import { Frame } from './frame.tsx'
 
 /** The children, once the user has the second factor that their store or platform requires. */
 export function Enrolled({ me, children }: { me: Me; children: ComponentChildren }): VNode {
-  // The requirement is met a step before the recovery codes have been saved, so it cannot be what ends this page.
-  const wasRequired = useRef(false)
-  const [, redraw] = useState({})
-  wasRequired.current ||= me.mfa_enrolment_required
-  if (!wasRequired.current) return <>{children}</>
+  // The requirement is met a step before the recovery codes have been saved, so it alone cannot end this page.
+  const [isUnderWay, setUnderWay] = useState(false)
+  if (!me.mfa_enrolment_required && !isUnderWay) return <>{children}</>
 
-  async function finish(): Promise<void> {
-    await act(api.restore())
-    wasRequired.current = false
-    redraw({})
-  }
+  const finish = (): Promise<void> => act(api.restore()).then(() => setUnderWay(false))
   const footer = (
     <>
       {me.store && <Switcher me={me} />}
@@ -35,7 +29,7 @@ export function Enrolled({ me, children }: { me: Me; children: ComponentChildren
       text={`${me.store?.name ?? 'This platform'} requires it.`}
       footer={footer}
     >
-      <TotpEnrolment onDone={finish} />
+      <TotpEnrolment onBegin={() => setUnderWay(true)} onDone={finish} />
     </Frame>
   )
 }

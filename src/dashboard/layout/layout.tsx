@@ -47,7 +47,7 @@ export function Layout({ me }: { me: Me }): VNode {
           </button>
         </div>
         <Switcher me={me} />
-        <Navigation items={menu.data?.items ?? []} />
+        <Navigation items={menu.data?.items ?? []} onLeave={() => setOpen(false)} />
         <Menu class="wide upward" label={`Signed in as ${me.email}`} actions={ownActions}>
           <Identity name={fullName(me) || me.email.replace(/@.*/, '')} detail={me.email} />
           <Icon name="more" />

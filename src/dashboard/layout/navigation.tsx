@@ -8,7 +8,7 @@ import { Icon } from '../ui/icon.tsx'
 import { toast } from '../ui/toast.tsx'
 import { screens } from './screens.tsx'
 
-export function Navigation({ items }: { items: MenuItem[] }): VNode {
+export function Navigation({ items, onLeave }: { items: MenuItem[]; onLeave(): void }): VNode {
   const section = `/${path.use().split('/')[1] ?? ''}`
   const ours = screens.flatMap(({ item, icon, group = '', path: to }) => {
     const label = items.find(({ id }) => id === item)?.label
@@ -23,7 +23,7 @@ export function Navigation({ items }: { items: MenuItem[] }): VNode {
           {ours
             .filter(({ group }) => group === name)
             .map(({ to, icon, label }) => (
-              <Link key={to} to={to} isCurrent={section === (to || '/')}>
+              <Link key={to} to={to} onFollow={onLeave} isCurrent={section === (to || '/')}>
                 <Icon name={icon} />
                 {label}
               </Link>

@@ -9,8 +9,9 @@ import { Form } from '../ui/form.tsx'
 import { Await, useLoad } from '../ui/load.tsx'
 import { Page } from '../ui/page.tsx'
 import { Badge } from '../ui/states.tsx'
+import { changesFrom, merged } from './draft.ts'
 import { ImageSlots, useImages } from './images.tsx'
-import { Colors, type Edits, Group, Presets, Typography } from './look.tsx'
+import { Colors, Group, Presets, Typography } from './look.tsx'
 import { Preview } from './preview.tsx'
 
 type Scope = { storeId?: string; name: string }
@@ -35,36 +36,11 @@ export function ThemeEditor({ storeId, name }: Scope): VNode {
   )
 }
 
-/** Only what differs is sent, so that a colleague's change to another part is kept. */
-function changesFrom(saved: Theme, draft: Theme, edits: Edits): ThemePatch {
-  const { preset, colors, fonts, layout, custom_css } = draft
-  const changed = <Part extends object>(was: Part, now: Part): Partial<Part> | undefined => {
-    const differing = Object.entries(now).filter(([name, value]) => value !== (was[name as keyof Part] ?? ''))
-    return differing.length > 0
-      ? (Object.fromEntries(differing.map(([name, value]) => [name, value || null])) as Partial<Part>)
-      : undefined
-  }
-  // Naming a preset resets the look, so all of the look goes with it.
-  const look =
-    preset === saved.preset
-      ? {
-          colors: changed(saved.colors, colors),
-          fonts: changed(saved.fonts, fonts),
-          layout: changed(saved.layout, layout),
-        }
-      : { preset, colors, fonts, layout }
-  return {
-    ...look,
-    social_links: changed(saved.social_links, edits.social_links ?? {}),
-    custom_css: custom_css === saved.custom_css ? undefined : custom_css,
-  }
-}
-
 function Draft({ storeId, name, saved, discard }: Scope & { saved: Theme; discard(): void }): VNode {
-  const [edits, setEdits] = useState<Edits>({})
-  const edit = (more: Edits): void => setEdits((earlier) => ({ ...earlier, ...more }))
-  const draft = { ...saved, ...edits, social_links: { ...saved.social_links, ...edits.social_links } }
-  const patch = changesFrom(saved, draft, edits)
+  const [edits, setEdits] = useState<ThemePatch>({})
+  const edit = (more: ThemePatch): void => setEdits((earlier) => merged(earlier, more))
+  const draft = merged(saved, edits)
+  const patch = changesFrom(saved, draft)
   const isChanged = Object.values(patch).some((part) => part !== undefined)
   const images = useImages(storeId, saved)
   useEffect(() => {
@@ -102,7 +78,7 @@ function Draft({ storeId, name, saved, discard }: Scope & { saved: Theme; discar
                 placeholder="https://"
                 value={saved.social_links[network]}
                 optional
-                onInput={(url) => edit({ social_links: { ...edits.social_links, [network]: url.trim() } })}
+                onInput={(url) => edit({ social_links: { [network]: url.trim() || null } })}
               />
             ))}
           </Group>

@@ -1,13 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact'
-import type { Theme } from '../../client/index.ts'
+import type { Theme, ThemePatch } from '../../client/index.ts'
 import { fonts } from '../../themes/fonts.ts'
 import { colorNames, layoutChoices, presetNames } from '../../themes/options.ts'
 import { presets } from '../../themes/presets.ts'
 import { type Option, Row, Select } from '../ui/fields.tsx'
 import { sentence } from '../ui/format.tsx'
 
-export type Edits = Partial<Omit<Theme, 'images'>>
-type Editing = { theme: Theme; edit(edits: Edits): void }
+type Editing = { theme: Theme; edit(edits: ThemePatch): void }
 
 const optionsOf = (names: readonly string[]): Option[] => names.map((name) => [name, sentence(name)])
 
@@ -64,7 +63,7 @@ export function Colors({ theme: { colors }, edit }: Editing): VNode {
             <input
               type="color"
               value={colors[name]}
-              onInput={(event) => edit({ colors: { ...colors, [name]: event.currentTarget.value } })}
+              onInput={(event) => edit({ colors: { [name]: event.currentTarget.value } })}
             />
             <span>
               {sentence(name)}
@@ -88,7 +87,7 @@ export function Typography({ theme, edit }: Editing): VNode {
             name={`fonts.${use}`}
             value={theme.fonts[use]}
             options={optionsOf(fonts)}
-            onChange={(font) => edit({ fonts: { ...theme.fonts, [use]: font } })}
+            onChange={(font) => edit({ fonts: { [use]: font } })}
           />
         ))}
         {(['style', 'corners', 'header'] as const).map((part) => (
@@ -98,7 +97,7 @@ export function Typography({ theme, edit }: Editing): VNode {
             name={`layout.${part}`}
             value={theme.layout[part]}
             options={optionsOf(layoutChoices[part])}
-            onChange={(choice) => edit({ layout: { ...theme.layout, [part]: choice } })}
+            onChange={(choice) => edit({ layout: { [part]: choice } })}
           />
         ))}
       </Row>

@@ -24,12 +24,17 @@ export async function act(change: Promise<unknown>, done?: string): Promise<void
   reloadAll()
 }
 
+/** Only a popover can be above an open dialog. */
+function raise(element: HTMLElement | null): void {
+  element?.showPopover()
+}
+
 export function Toasts(): VNode {
   const message = shown.use()
   return (
-    <div class="toasts" role="status">
+    <div role="status">
       {message && (
-        <div class={message.isError ? 'toast failed' : 'toast'}>
+        <div key={message.text} popover="manual" ref={raise} class={message.isError ? 'toast failed' : 'toast'}>
           <Icon name={message.isError ? 'alert' : 'check'} />
           {message.text}
         </div>
