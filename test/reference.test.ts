@@ -26,9 +26,10 @@ function faultsOf(schema, value) {
 async function exercise(operation, { id = 'unknown', host = hostFor(operation), ...options } = {}) {
   const reply = await call(operation.method, host + operation.path.replace(/{\w+}/g, id), options)
   const label = `${operation.method} ${operation.path} answered ${reply.status}`
-  expect(Object.keys(operation.responses), label).toContain(String(reply.status))
+  const status = String(reply.status).replace(/^3../, '3XX')
+  expect(Object.keys(operation.responses), label).toContain(status)
 
-  const { content } = operation.responses[reply.status]
+  const { content } = operation.responses[status]
   const type = reply.headers.get('Content-Type')?.split(';')[0]
   if (content) expect(Object.keys(content), label).toContain(type)
   if (content?.[type].schema) expect(faultsOf(content[type].schema, reply.body), label).toEqual([])

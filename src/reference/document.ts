@@ -6,6 +6,7 @@ import { areaOf, errorsOf } from './route-errors.ts'
 import { fieldsOf, type JsonSchema, jsonSchemaOf } from './schemas.ts'
 
 const JSON_TYPE = 'application/json'
+export const REDIRECT = '3XX'
 const PARAMETER = /:(\w+)/g
 
 export const introduction =
@@ -46,8 +47,13 @@ export function operationIdOf({ method, path }: Route): string {
   return method.toLowerCase() + words.replace(/[^a-z0-9]+(.)/gi, (_, letter: string) => letter.toUpperCase())
 }
 
+/** Which kind of redirect a route gives can depend on where it leads. */
+export function successStatusOf({ status = 200 }: Route): string {
+  return status >= 300 ? REDIRECT : String(status)
+}
+
 function operationOf(route: Route): object {
-  const { access, status = 200 } = route
+  const { access } = route
   return {
     operationId: operationIdOf(route),
     tags: [areaOf(route)],
@@ -59,7 +65,7 @@ function operationOf(route: Route): object {
     'x-roles': access.roles,
     parameters: parametersOf(route),
     requestBody: requestBodyOf(route),
-    responses: { [status]: successOf(route), ...failuresOf(errorsOf(route)) },
+    responses: { [successStatusOf(route)]: successOf(route), ...failuresOf(errorsOf(route)) },
   }
 }
 
@@ -76,8 +82,10 @@ function requestBodyOf({ body, upload }: Route): object | undefined {
   return { required: Boolean(schema.required?.length), content: { [JSON_TYPE]: { schema } } }
 }
 
-function successOf({ reply, status }: Route): object {
-  if (status === 302) return { description: 'A redirect', headers: { Location: { schema: { type: 'string' } } } }
+function successOf(route: Route): object {
+  const { reply } = route
+  if (successStatusOf(route) === REDIRECT)
+    return { description: 'A redirect', headers: { Location: { schema: { type: 'string' } } } }
   const content =
     typeof reply === 'string' ? { [reply]: {} } : { [JSON_TYPE]: { schema: jsonSchemaOf(reply, 'output') } }
   return { description: 'Success', content }

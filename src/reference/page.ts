@@ -4,7 +4,7 @@ import { errorCatalogue } from '../errors.ts'
 import { errorSchema } from '../http/render-error.ts'
 import type { Route } from '../http/route.ts'
 import { whoMayCall } from './access.ts'
-import { introduction, operationIdOf, templateOf } from './document.ts'
+import { introduction, operationIdOf, REDIRECT, successStatusOf, templateOf } from './document.ts'
 import { areaOf, errorsOf, errorsOfEveryRoute } from './route-errors.ts'
 import { jsonSchemaOf, outline } from './schemas.ts'
 import { style } from './style.ts'
@@ -36,14 +36,15 @@ export function referencePage(routes: Route[]): Html {
 }
 
 function operation(route: Route): Html {
-  const { query, body, upload, reply, status = 200 } = route
+  const { query, body, upload, reply } = route
+  const status = successStatusOf(route)
   const codes = errorsOf(route).filter((code) => !errorsOfEveryRoute.includes(code) || route.errors?.includes(code))
   return html`<details id="${operationIdOf(route)}">
 <summary><b>${route.method}</b> <code>${templateOf(route)}</code> <span>${route.summary}</span></summary>
 <h3>Who may call it</h3><p>${whoMayCall(route)}</p>
 ${query && shape('Query', query, 'input')}
 ${(body || upload) && shape('Body', body ?? upload?.join(', ') ?? '', 'input')}
-${shape(`Reply: ${status}`, status === 302 ? 'A redirect' : reply, 'output')}
+${shape(`Reply: ${status}`, status === REDIRECT ? 'A redirect' : reply, 'output')}
 ${codes.length > 0 && html`<h3>Errors</h3><p>${codes.map(errorLink)}</p>`}
 </details>`
 }

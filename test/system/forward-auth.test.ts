@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join, resolve } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { DEMO_PASSWORD } from '../../src/dev/demo-logins.ts'
 import { scratchFolders } from '../support/cli.ts'
 import { freePort } from '../support/processes.ts'
@@ -74,8 +74,7 @@ async function startProxy(name, lintelPort) {
   await once(child, 'spawn').catch(() => Promise.reject(new Error(`${command[0]} was not found on PATH. Install it.`)))
   const log = text(child.stderr)
   const ask = (path, options) => fetch(`http://127.0.0.1:${port}${path}`, options)
-  const isSettled = async () => child.exitCode !== null || (await ask('/').catch(() => null)) !== null
-  await expect.poll(isSettled, { timeout: 60_000 }).toBe(true)
+  await vi.waitUntil(() => child.exitCode !== null || ask('/').catch(() => null), { timeout: 60_000 })
   if (child.exitCode !== null) throw new Error(await log)
   return { ask, stop: () => child.kill('SIGKILL') }
 }
