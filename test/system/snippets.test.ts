@@ -17,6 +17,7 @@ async function complaintsAbout(checked, options) {
   const folder = 'dist/snippets'
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder, { recursive: true })
+  writeFileSync(join(folder, 'empty.ts'), '')
   for (const { file, line, code } of checked) {
     // Padded, so that a complaint has the line number of the page.
     writeFileSync(join(folder, `${file.replaceAll('/', '-')}.${line}.ts`), '\n'.repeat(line - 1) + code)
@@ -39,7 +40,10 @@ test("the docs' snippets for browsers type-check", async () => {
   expect(await complaintsAbout(snippets.filter(isForClients), browser)).toBe('')
 })
 
-test('a wrong snippet is caught, at its line', async () => {
-  const code = "import { createLintel } from 'lintel'\ncreateLintel().requirePermission('products.veiw')\n"
-  expect(await complaintsAbout([{ file: 'wrong.md', line: 7, code }], worker)).toMatch(/wrong\.md\.7\.ts\(8,.*veiw/)
+test.each([
+  ['lintel', 'createLintel', "createLintel().requirePermission('products.veiw')", worker],
+  ['lintel/client', 'createClient', "createClient({ area: 'veiw' })", browser],
+])('a wrong use of %s is caught, at its line', async (module, name, use, options) => {
+  const code = `import { ${name} } from '${module}'\n${use}\n`
+  expect(await complaintsAbout([{ file: 'wrong.md', line: 7, code }], options)).toMatch(/wrong\.md\.7\.ts\(8,.*veiw/)
 })
