@@ -44,6 +44,7 @@ const settings = z.object({
   LIBSQL_AUTH_TOKEN: z.string().optional(),
 
   ACCESS_TOKEN_SECONDS: whole(900, 1, 3600),
+  AUTH_CACHE_SECONDS: whole(0, 0, 60),
   REFRESH_GRACE_SECONDS: whole(30, 0, 300),
   // The hasher's memory is 65 MiB, of a Worker's 128.
   ARGON2_MEMORY_KIB: whole(19_456, 19_456, 65_536),

@@ -11,6 +11,7 @@ import {
   newPlatform,
   newStore,
   PASSWORD,
+  roleNamed,
   signIn,
   superAdmin,
 } from './support/people.ts'
@@ -421,5 +422,44 @@ describe('devices', () => {
 
     expect((await oldest.get('/auth/sessions')).body.items).toHaveLength(50)
     expect(await stalest.get('/auth/me')).toFail(401, 'INVALID_TOKEN')
+  })
+})
+
+describe('AUTH_CACHE_SECONDS', () => {
+  test('reuses a yes for reading, for that long, and never for a change, a no, another store or another area', async () => {
+    const store = await newStore()
+    const member = await newMember(store, 'viewer')
+    useSettings({ AUTH_CACHE_SECONDS: 30 })
+    const path = `/team/members/${member.user.id}`
+    expect(await member.get('/authorize')).toSucceed()
+    await store.owner.put(path, { role_id: (await roleNamed(store.owner, 'staff')).id })
+    expect(await member.get('/authorize?permission=products.edit')).toSucceed()
+
+    const { token } = member
+    expect(await api('store', 'acme.localhost').get('/authorize', { token })).toFail(401, 'INVALID_TOKEN')
+    expect(await api('merchant').get('/auth/me', { token })).toFail(403, 'INSUFFICIENT_PERMISSIONS')
+    expect(await api('store').get('/authorize', { headers: { 'X-API-Key': `Bearer ${token}` } })).toFail(
+      401,
+      'INVALID_API_KEY',
+    )
+    expect(await member.get('/authorize', { headers: { 'X-Tenant-Id': 'acme' } })).toFail(403, 'STORE_ACCESS_DENIED')
+
+    await store.owner.put(path, { is_active: false })
+    expect(await member.get('/authorize')).toSucceed()
+    advanceClock(30 * SECOND)
+    expect(await member.get('/authorize')).toFail(403, 'INACTIVE_STORE_MEMBERSHIP')
+
+    await store.owner.put(path, { is_active: true })
+    expect(await member.get('/authorize')).toSucceed()
+    await store.owner.delete(path)
+    expect(await member.patch('/auth/me', {})).toFail(403, 'STORE_ACCESS_DENIED')
+  })
+
+  test('never outlasts the token', async () => {
+    useSettings({ AUTH_CACHE_SECONDS: 60, ACCESS_TOKEN_SECONDS: 30 })
+    const customer = await signIn('storefront', demo.storefront)
+    expect(await customer.get('/auth/me')).toSucceed()
+    advanceClock(30 * SECOND)
+    expect(await customer.get('/auth/me')).toFail(401, 'TOKEN_EXPIRED')
   })
 })

@@ -43,8 +43,10 @@ export class ApiKeyObject extends DurableObject<Env> {
         const overLimit = this.#budget.spend(configOf(this.env), 'api_key')
         if (overLimit) return { overLimit }
         this.#noteUse(id)
-        const { name, store, permissions } = grant
-        return { principal: { type: 'api_key', area: 'store', id, name, store, permissions, isOwner: false } }
+        const { name, store, permissions, expiresAt } = grant
+        return {
+          principal: { type: 'api_key', area: 'store', id, name, store, permissions, expiresAt, isOwner: false },
+        }
       },
     )
   }

@@ -66,6 +66,7 @@ export interface ApiKeyPrincipal extends InStore {
   type: 'api_key'
   id: string
   name: string
+  expiresAt: number | null
 }
 
 export type AccountPrincipal = AdminPrincipal | MerchantPrincipal | MemberPrincipal | CustomerPrincipal

@@ -1,28 +1,35 @@
 import { checkApiKey } from '../access/api-key-check.ts'
 import { type Offer, refusalOf } from '../access/policy.ts'
-import type { AccountPrincipal, ApiKeyPrincipal, Principal, StoreSummary } from '../access/principal.ts'
+import type { Principal, StoreSummary } from '../access/principal.ts'
 import type { AccessRule } from '../access/rules.ts'
 import { wrongArea } from '../access/standing.ts'
-import { failure, unlessRefused } from '../errors.ts'
+import { type ApiError, failure, unlessRefused } from '../errors.ts'
 import { type VerifiedToken, verifyAccessToken } from '../sessions/access-tokens.ts'
 import { askAccount } from '../sessions/account-calls.ts'
 import { platformFor } from '../tenancy/site.ts'
 import { accessCookie } from './cookies.ts'
 import { changesState, type Exchange } from './env.ts'
 import { assertTrustedOrigin } from './origins.ts'
+import { forgetCaller, recallCaller, rememberCaller } from './recent-callers.ts'
 
 /** Applies an access rule: returns the principal, or throws the refusal. Several rules on a request share one hop. */
 export async function admit<P extends Principal | null>(c: Exchange, rule: AccessRule<P>): Promise<P> {
   if (rule.who === 'anyone') return null as P
 
-  const principal = c.get('caller') ?? (await (rule.who === 'optional' ? unlessRefused(identify(c)) : identify(c)))
-  if (!principal) return null as P
-  if (rule.area && rule.area !== principal.area) throw failure(wrongArea(rule.area))
+  const known = c.get('caller') ?? recallCaller(c)
+  if (known && !refusalAt(c, rule, known)) return adopt(c, known) as P
 
-  const refusal = refusalOf(rule, principal, offerTo(c, principal))
-  if (refusal && rule.who === 'optional') return null as P
-  if (refusal) throw refusal
-  return principal as P
+  // Only a yes is reused: a remembered caller whom the rule refuses may have been granted more since.
+  const isFresh = known && known !== recallCaller(c)
+  const principal = isFresh ? known : await (rule.who === 'optional' ? unlessRefused(identify(c)) : identify(c))
+  const refusal = principal && refusalAt(c, rule, principal)
+  if (refusal && rule.who !== 'optional') throw refusal
+  return (refusal ? null : principal) as P
+}
+
+function refusalAt(c: Exchange, rule: AccessRule, principal: Principal): ApiError | null {
+  if (rule.area && rule.area !== principal.area) return failure(wrongArea(rule.area))
+  return refusalOf(rule, principal, offerTo(c, principal))
 }
 
 export function offerTo(c: Exchange, principal: Principal): Offer {
@@ -37,28 +44,37 @@ export function offerTo(c: Exchange, principal: Principal): Offer {
 }
 
 async function identify(c: Exchange): Promise<Principal> {
+  forgetCaller(c)
+  const askedAt = Date.now()
   const apiKey = c.req.header('X-API-Key')
-  const usesKey = apiKey !== undefined && c.get('site').area === 'store' && !c.req.header('Authorization')
-  const principal = await (usesKey ? identifyKey(c, apiKey) : identifyAccount(c))
-  if (principal.area === 'store') assertTenantHeaderAgrees(c, principal.store)
+  const usesKey = apiKey !== undefined && c.get('site').area === 'store' && c.req.header('Authorization') === undefined
+  const [principal, expiresAt] = await (usesKey ? identifyKey(c, apiKey) : identifyAccount(c))
+  rememberCaller(c, principal, askedAt, expiresAt)
+  return adopt(c, principal)
+}
 
+function adopt(c: Exchange, principal: Principal): Principal {
+  if (principal.area === 'store') assertTenantHeaderAgrees(c, principal.store)
   c.set('caller', principal)
   c.get('ctx').actor = { type: principal.type, id: principal.id }
   return principal
 }
 
-async function identifyKey(c: Exchange, key: string): Promise<ApiKeyPrincipal> {
+type Identified = [principal: Principal, expiresAt: number]
+
+async function identifyKey(c: Exchange, key: string): Promise<Identified> {
   const principal = await checkApiKey(c.get('ctx'), key)
   const { store } = c.get('site')
   if (store && store.id !== principal.store.id) throw failure('INVALID_API_KEY')
-  return principal
+  return [principal, principal.expiresAt ?? Number.POSITIVE_INFINITY]
 }
 
-async function identifyAccount(c: Exchange): Promise<AccountPrincipal> {
+async function identifyAccount(c: Exchange): Promise<Identified> {
   const token = await presentedToken(c)
   if (!token) throw failure('INVALID_TOKEN')
-  if (token.isExpired) throw failure('TOKEN_EXPIRED')
-  return askAccount(c.get('ctx'), token.accountId, (object) => object.authorize(token.accountId, token.seat))
+  const { accountId, seat, expiresAt } = token
+  if (expiresAt <= Date.now()) throw failure('TOKEN_EXPIRED')
+  return [await askAccount(c.get('ctx'), accountId, (object) => object.authorize(accountId, seat)), expiresAt]
 }
 
 /** The request's access token, if it has one, once it is known to be ours and meant for this area and store. */

@@ -9,6 +9,7 @@ import type { Exchange } from './env.ts'
 import { presentedToken } from './guard.ts'
 import { doorOf } from './language.ts'
 import { assertTrustedOrigin } from './origins.ts'
+import { forgetCaller } from './recent-callers.ts'
 
 /** The tokens that the delivery mode lets a script see. */
 export interface VisibleTokens {
@@ -56,5 +57,6 @@ export async function signOut(c: Exchange, area: Area, tokenInBody?: string): Pr
   const access = await (hadRefreshToken ? unlessRefused(presentedToken(c)) : presentedToken(c))
   if (access) await endSession(ctx, access.accountId, access.seat.sessionId, 'auth.logout')
   else if (!hadRefreshToken) throw failure('INVALID_TOKEN')
+  forgetCaller(c)
   clearSessionCookies(c, area)
 }

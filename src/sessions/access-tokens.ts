@@ -101,10 +101,10 @@ async function signAccessToken(config: Config, claims: JWTPayload): Promise<stri
 export interface VerifiedToken {
   accountId: string
   seat: Seat
-  isExpired: boolean
+  expiresAt: number
 }
 
-/** The one verifier. An expired token is returned as such, since it is still good for signing out. */
+/** The one verifier. An expired token is returned too, since it is still good for signing out. */
 export async function verifyAccessToken(config: Config, token: string): Promise<VerifiedToken> {
   if (token.length > MAX_TOKEN_LENGTH) throw failure('INVALID_TOKEN')
   const ring = await keyRing(config)
@@ -116,18 +116,18 @@ export async function verifyAccessToken(config: Config, token: string): Promise<
       audience: [...areas],
       requiredClaims: ['exp', 'sub', 'sid'],
     })
-    return describe(payload, false)
+    return describe(payload)
   } catch (error) {
     // jose checks the expiry last, so all else about such a token is right.
-    if (error instanceof errors.JWTExpired) return describe(error.payload, true)
+    if (error instanceof errors.JWTExpired) return describe(error.payload)
     throw failure('INVALID_TOKEN')
   }
 }
 
-function describe(payload: JWTPayload, isExpired: boolean): VerifiedToken {
+function describe(payload: JWTPayload): VerifiedToken {
   const text = (claim: unknown): string | null => (typeof claim === 'string' && claim !== '' ? claim : null)
   const [accountId, sessionId, area] = [text(payload.sub), text(payload.sid), text(payload.aud) as Area | null]
   if (!accountId || !sessionId || !area) throw failure('INVALID_TOKEN')
   const seat = { sessionId, area, storeId: text(payload.store_id), platformId: text(payload.platform_id) }
-  return { accountId, seat, isExpired }
+  return { accountId, seat, expiresAt: (payload.exp ?? 0) * 1000 }
 }

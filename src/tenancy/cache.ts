@@ -1,10 +1,10 @@
 import type { Context } from '../context.ts'
 import { logFailure } from '../log.ts'
+import { BoundedMap } from '../storage/bounded-map.ts'
 import { MINUTE, SECOND } from '../time.ts'
 
 const ISOLATE_AGE = 10 * SECOND
 const SHARED_AGE = MINUTE
-const MAX_ENTRIES = 500
 /** Raise it when the shape of a cached value changes. */
 const KV_PREFIX = 'directory:1:'
 
@@ -13,7 +13,7 @@ interface Entry {
   readAt: number
 }
 
-const recent = new Map<string, Entry>()
+const recent = new BoundedMap<string, Entry>(500)
 let rewrites = 0
 
 /** Reads through this isolate's memory, then KV, then `load`. Only values are shared between requests, never promises. */
@@ -30,7 +30,7 @@ export async function cached<T>(ctx: Context, key: string, load: () => Promise<T
 
   // A write that overtook this read knows better.
   if (rewrites === rewritesBefore) {
-    remember(key, { value, readAt: now })
+    recent.set(key, { value, readAt: now })
     // Misses stay out of KV, or made-up hosts could run up its bill.
     if (!isShared && value !== null) ctx.defer(share(ctx, key, { value, readAt: now }))
   }
@@ -40,18 +40,12 @@ export async function cached<T>(ctx: Context, key: string, load: () => Promise<T
 export async function rewrite(ctx: Context, key: string, value: unknown): Promise<void> {
   const entry = { value, readAt: Date.now() }
   rewrites++
-  remember(key, entry)
+  recent.set(key, entry)
   await share(ctx, key, entry)
 }
 
 function isYoungerThan(age: number, { readAt }: Entry, now: number): boolean {
   return Math.abs(now - readAt) < age
-}
-
-function remember(key: string, entry: Entry): void {
-  recent.delete(key)
-  recent.set(key, entry)
-  if (recent.size > MAX_ENTRIES) recent.delete(recent.keys().next().value as string)
 }
 
 /** KV takes one write a second for a key. A refused one only leaves an entry to age out. */

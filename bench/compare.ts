@@ -1,0 +1,142 @@
+// Lintel beside Better Auth and a bare route, in one workerd: `npm run bench`. See docs/performance.md.
+import { inspector, profile } from './support/inspector.ts'
+import { connect, median, printTable, quantile, type Round, runRound } from './support/load.ts'
+import { bundle, lintel, machine, productionBundle, SECRET, startRuntime, worker } from './support/runtime.ts'
+import {
+  ACCOUNTS,
+  emailOf,
+  forEachAccount,
+  password,
+  prepareBetterAuth,
+  prepareLintel,
+  signIn,
+} from './support/seed.ts'
+
+const ROUNDS = Number(process.env.ROUNDS ?? 7)
+const SECONDS = Number(process.env.SECONDS_A_ROUND ?? 2)
+const CONNECTIONS = 20
+
+const peer = (name: string): ReturnType<typeof bundle> =>
+  bundle(name, [`bench/peers/${name}.js`, '--config', 'bench/peers/wrangler.toml'])
+const [ours, theirs, bareCode] = [await productionBundle(), await peer('better-auth'), await peer('bare')]
+const runtime = await startRuntime(
+  [
+    lintel('lintel', ours),
+    lintel('lintel-cached', ours, { AUTH_CACHE_SECONDS: '5' }),
+    worker('peer', theirs, { d1Databases: { DB: 'peer' }, bindings: { SECRET, COOKIE_CACHE: false } }),
+    worker('peer-cached', theirs, { d1Databases: { DB: 'peer-cached' }, bindings: { SECRET, COOKIE_CACHE: true } }),
+    worker('bare', bareCode, {
+      durableObjects: { ACCOUNTS: { className: 'Account', useSQLite: true } },
+      bindings: { SECRET },
+    }),
+  ],
+  { inspect: process.env.PROFILE !== undefined },
+)
+
+console.error('Signing in 200 accounts on each…')
+const [{ send: plain }, { send: cached }] = [
+  await prepareLintel(runtime, 'lintel'),
+  await prepareLintel(runtime, 'lintel-cached'),
+]
+const [plainTokens, cachedTokens] = [
+  await forEachAccount((turn) => signIn(plain, turn)),
+  await forEachAccount((turn) => signIn(cached, turn)),
+]
+const [better, betterCached, bare] = [
+  await connect(runtime, 'peer'),
+  await connect(runtime, 'peer-cached'),
+  await connect(runtime, 'bare'),
+]
+const [sessions, cachedSessions] = [await prepareBetterAuth(better), await prepareBetterAuth(betterCached)]
+
+const bearer = (tokens: typeof plainTokens, turn: number): Record<string, string> => ({
+  authorization: `Bearer ${tokens[turn % ACCOUNTS]?.access_token}`,
+})
+
+/** Better Auth says no with a 200, so its replies are read as well. */
+async function saying(expected: string, reply: Promise<{ text: string }>): Promise<void> {
+  const { text } = await reply
+  if (!text.includes(expected)) throw new Error(`Expected ${expected} in ${text}`)
+}
+
+const question = { organizationId: sessions.organizationId, permissions: { member: ['create'] } }
+const work: Record<string, (turn: number) => Promise<unknown>> = {
+  '/store/authorize': (turn) =>
+    plain('GET', '/api/v1/store/authorize?permission=products.create', bearer(plainTokens, turn)),
+  'has-permission': (turn) =>
+    saying(
+      '"success":true',
+      better('POST', '/api/auth/organization/has-permission', sessions.headers[turn % ACCOUNTS], question),
+    ),
+  '/auth/me': (turn) => plain('GET', '/api/v1/store/auth/me', bearer(plainTokens, turn)),
+  'get-session': (turn) => saying('"user"', better('GET', '/api/auth/get-session', sessions.headers[turn % ACCOUNTS])),
+  '/auth/me, cached': (turn) => cached('GET', '/api/v1/store/auth/me', bearer(cachedTokens, turn)),
+  'get-session, cached': (turn) =>
+    saying('"user"', betterCached('GET', '/api/auth/get-session', cachedSessions.headers[turn % ACCOUNTS])),
+  '/auth/login': (turn) => signIn(plain, turn),
+  'sign-in/email': (turn) =>
+    better('POST', '/api/auth/sign-in/email', { origin: 'http://localhost' }, { email: emailOf(turn), password }),
+  '/auth/refresh': async (turn) => {
+    const { text } = await plain(
+      'POST',
+      '/api/v1/store/auth/refresh',
+      {},
+      { refresh_token: plainTokens[turn % ACCOUNTS]?.refresh_token },
+    )
+    plainTokens[turn % ACCOUNTS] = JSON.parse(text)
+  },
+  'bare route': (turn) => bare('GET', '/authorize', bearer(plainTokens, turn)),
+}
+
+const targets: [ours: string, theirs: string, ratio: number][] = [
+  ['/store/authorize', 'has-permission', 12],
+  ['/store/authorize', 'bare route', 0.65],
+  ['/auth/me', 'get-session', 6],
+  ['/auth/me, cached', 'get-session, cached', 4],
+  ['/auth/login', 'sign-in/email', 1],
+  ['/auth/refresh', 'bare route', 0.25],
+]
+
+const rounds: Record<string, Round[]> = Object.fromEntries(Object.keys(work).map((name) => [name, []]))
+for (let round = 0; round < ROUNDS; round++) {
+  console.error(`Round ${round + 1} of ${ROUNDS}`)
+  // The order turns round each time, so that neither side always follows the other.
+  for (const [name, request] of round % 2 ? Object.entries(work).reverse() : Object.entries(work)) {
+    // Not counted: it warms the code, and wakes the objects that idled through the other rounds.
+    await runRound(request, CONNECTIONS, round === 0 ? SECONDS : 0.5)
+    rounds[name]?.push(await runRound(request, CONNECTIONS, SECONDS))
+  }
+}
+
+const rates = (name: string): number[] => rounds[name]?.map(({ perSecond }) => perSecond) ?? []
+const latency = (name: string, share: number): string =>
+  quantile(rounds[name]?.flatMap(({ latencies }) => latencies) ?? [], share).toFixed(1)
+console.log(`${machine()}. ${ROUNDS} rounds of ${SECONDS} s, ${CONNECTIONS} connections, ${ACCOUNTS} accounts.\n`)
+printTable([
+  ['Work', 'Requests a second', 'Median ms', 'p99 ms'],
+  ...Object.keys(work).map((name) => [name, Math.round(median(rates(name))), latency(name, 0.5), latency(name, 0.99)]),
+])
+printTable([
+  ['Lintel', 'Beside', 'Ratio', 'Range over rounds', 'Target'],
+  ...targets.map(([name, other, target]) => {
+    const ratios = rates(name).map((rate, round) => rate / (rates(other)[round] ?? 0))
+    const range = `${quantile(ratios, 0).toFixed(2)} to ${quantile(ratios, 1).toFixed(2)}`
+    return [
+      name,
+      other,
+      `${median(ratios).toFixed(2)}×`,
+      range,
+      `${target}×, ${median(ratios) >= target ? 'met' : 'missed'}`,
+    ]
+  }),
+])
+
+if (process.env.PROFILE) {
+  const inspectors = { plain: await inspector(runtime, 'lintel'), cached: await inspector(runtime, 'lintel-cached') }
+  for (const [name, request] of Object.entries(work).filter(([each]) => each.startsWith('/'))) {
+    const inspect = name.endsWith('cached') ? inspectors.cached : inspectors.plain
+    printTable([[name, 'Share of samples'], ...(await profile(inspect, () => runRound(request, CONNECTIONS, 4)))])
+  }
+}
+await runtime.dispose()
+process.exit()
