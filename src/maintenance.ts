@@ -21,7 +21,7 @@ import { deliveries, webhooks } from './storage/schema/webhooks.ts'
 import { directoryJob } from './tenancy/directory.ts'
 import { DAY } from './time.ts'
 
-const jobKinds: JobKind[] = [invalidationJob, directoryJob, mailJob, hostnameJob, webhookJob]
+const jobKinds: JobKind[] = [invalidationJob, directoryJob, mailJob, hostnameJob]
 
 const sealedColumns: SealedColumn[] = [
   { id: accounts.id, sealed: accounts.totpSecret, purpose: totpSeal },
@@ -56,6 +56,8 @@ export async function runMaintenance(ctx: Context): Promise<void> {
     domains: () => checkDueDomains(ctx),
     lapsed: () => deleteLapsed(ctx),
     reseal: () => reseal(ctx, sealedColumns),
+    // Apart and last, so that a merchant's dead endpoint holds up nobody's mail.
+    webhooks: () => drainOutbox(ctx, [webhookJob]),
   }
   for (const [task, run] of Object.entries(tasks))
     await run().catch((error) => logFailure('cron.failed', error, { task }))

@@ -124,6 +124,10 @@ describe('platforms, merchants and stores', () => {
     const [heir, formerMerchant] = [await newMember(store, 'viewer'), await signIn('merchant', store.owner.email)]
     const transfer = (owner_email) => admin.post(`/merchants/${store.merchant.id}/transfer-ownership`, { owner_email })
     expect(await transfer('owner@acme.example')).toFail(409, 'MERCHANT_ALREADY_EXISTS')
+    await store.owner.post('/team/invite', {
+      email: uniqueEmail(),
+      role_id: (await roleNamed(store.owner, 'manager')).id,
+    })
     expect((await transfer(heir.email)).body.owner_id).toBe(heir.user.id)
 
     expect(await store.owner.get('/authorize')).toFail(403, 'STORE_ACCESS_DENIED')
@@ -131,6 +135,7 @@ describe('platforms, merchants and stores', () => {
     expect((await heir.get('/team/members')).body.items).toMatchObject([
       { email: heir.email, is_owner: true, role_id: null },
     ])
+    expect((await heir.get('/team/invitations')).body.items).toEqual([])
     await signIn('merchant', heir.email)
   })
 })
@@ -185,6 +190,10 @@ describe('a platform admin', () => {
     ]) {
       expect(reply).toFail(404, 'PLATFORM_NOT_FOUND')
     }
+    expect(await operator.post('/merchants', { name: 'New', owner_email: 'staff@acme.example' })).toFail(
+      403,
+      'SUPER_ADMIN_REQUIRED',
+    )
     const peer = await newAdmin(admin, { platform_ids: [platform.id] })
     for (const { user } of [peer, admin])
       expect(await operator.put(`/users/${user.id}/status`, { is_active: false })).toFail(403, 'SUPER_ADMIN_REQUIRED')

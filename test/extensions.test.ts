@@ -11,6 +11,7 @@ import {
   created,
   mailTo,
   newAdmin,
+  newMember,
   newPlatform,
   newStore,
   PASSWORD,
@@ -75,6 +76,11 @@ describe('guards on a platform’s own routes', () => {
     const person = await signIn('store', email)
     for (const name of Object.keys(guards))
       expect((await person.get(`/x/${name}`, { worker })).status, name).toBe(passed.includes(name) ? 200 : 403)
+  })
+
+  test('do not take the owner of another merchant for an owner here', async () => {
+    const outsider = await newMember(await newStore(), 'viewer', (await newStore()).owner.email)
+    for (const name of ['owner', 'role']) expect((await outsider.get(`/x/${name}`, { worker })).status).toBe(403)
   })
 
   test('give the principal, store, area and language, in one hop however many there are', async () => {
@@ -345,7 +351,7 @@ describe('webhooks', () => {
     expect(await received()).toHaveLength(1)
   })
 
-  test('are marked failed after the last attempt, and leave the log after 30 days', async () => {
+  test('are marked failed after the last attempt, which switches a dead one off, and leave the log after 30 days', async () => {
     const { path, createRole, log } = await listen(['role.created'])
     await outside({ faults: { [path]: Array(20).fill({ status: 503 }) } })
     await createRole()
@@ -354,6 +360,7 @@ describe('webhooks', () => {
       await runCron()
     }
     expect(await log()).toMatchObject([{ status: 'failed', attempts: 16 }])
+    expect(await query`select is_active from webhooks where url like ${`%${path}`}`).toEqual([[0]])
     advanceClock(30 * DAY)
     await runCron()
     expect(await log()).toEqual([])

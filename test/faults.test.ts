@@ -144,6 +144,22 @@ describe('invalidation', () => {
     expect(await query`select count(*) from outbox`).toEqual([[0]])
   })
 
+  test('that failed is run again when the same change is retried', async () => {
+    for (const path of ['stores', 'merchants']) {
+      const { admin, owner, id, merchant } = await newStore()
+      const suspend = () => admin.put(`/${path}/${path === 'stores' ? id : merchant.id}`, { is_active: false })
+      const mend = interceptObjects(({ method }, run) =>
+        method === 'invalidate' ? Promise.reject(new Error('lost')) : run(),
+      )
+      expect(await suspend()).toFail(503, 'SERVICE_UNAVAILABLE')
+      mend()
+      expect(await suspend()).toSucceed()
+      expect(await owner.get('/authorize')).toFail(403, 'STORE_ACCESS_DENIED')
+    }
+    advanceClock(MINUTE)
+    await runCron()
+  })
+
   test('that overtakes a load in flight is not undone by its stale answer', async () => {
     const { member, mayEdit, narrow } = await warmMember()
     advanceClock(MINUTE)

@@ -132,6 +132,17 @@ describe('lockout', () => {
     )
   })
 
+  test('does not tell staff from nobody by being asked in another area', async () => {
+    useSettings({ LOCKOUT_ATTEMPTS: 2 })
+    for (const email of [(await newStore()).owner.email, uniqueEmail()]) {
+      await times(2, () => api('store').post('/auth/login', { email, password: 'wrong password' }))
+      expect(await api('admin').post('/auth/login', { email, password: 'wrong password' })).toFail(
+        429,
+        'ACCOUNT_LOCKED',
+      )
+    }
+  })
+
   test('lets in a browser or an app that has signed in before, but not one that knows another account', async () => {
     useSettings({ LOCKOUT_ATTEMPTS: 2 })
     const email = await newCustomer()

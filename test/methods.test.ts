@@ -204,7 +204,8 @@ describe('passkeys', () => {
       { passkey_count: 1 },
     ])
 
-    expect(await customer.delete(`/auth/passkeys/${passkey.id}`)).toSucceed()
+    expect(await customer.delete(`/auth/passkeys/${passkey.id}`)).toFail(422, 'VALIDATION_ERROR')
+    expect(await customer.delete(`/auth/passkeys/${passkey.id}`, { password: PASSWORD })).toSucceed()
     expect(await passkey.login(shop)).toFail(401, 'INVALID_CREDENTIALS')
     expect((await mailTo(customer.email)).slice(0, 2).map(({ subject }) => subject)).toEqual([
       expect.stringMatching(/passkey/i),

@@ -333,6 +333,9 @@ describe('choosing a store or a platform', () => {
 
     expect((await member.get('/auth/stores')).body.items.map((store) => store.store_role)).toEqual(['owner', 'viewer'])
     expect(await member.get('/authorize?permission=products.edit')).toFail(403, 'INSUFFICIENT_STORE_PERMISSIONS')
+    expect(
+      await api('store', second.host, { token: member.token }).post('/auth/select-store', { store_code: first.code }),
+    ).toFail(403, 'STORE_ACCESS_DENIED')
     expect(await member.post('/auth/select-store', { store_code: 'acme' })).toFail(403, 'STORE_ACCESS_DENIED')
     expect(
       (await member.post('/auth/select-store', { store_code: first.code.toUpperCase() })).body.user.store_role,

@@ -58,7 +58,9 @@ function rankRefusal(rule: AccessRule, principal: Principal): ApiError | null {
       })
     }
   }
-  if (!rule.roles || rule.roles.includes(principal.role)) return null
+  // Owning another merchant makes nobody an owner here.
+  const role = principal.area === 'store' && !principal.isOwner ? 'store_member' : principal.role
+  if (!rule.roles || rule.roles.includes(role)) return null
   return failure(rule.roles.join() === 'super_admin' ? 'SUPER_ADMIN_REQUIRED' : 'INSUFFICIENT_PERMISSIONS')
 }
 

@@ -9,6 +9,7 @@ import type { Sender } from '../mail/letters.ts'
 import { commit, type Precondition } from '../storage/commit.ts'
 import { anyRow, noRow, type Write } from '../storage/database.ts'
 import { type Account, accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
+import { identities, passkeys } from '../storage/schema/methods.ts'
 import { type Site, storeAt } from '../tenancy/site.ts'
 import type { AccountRole, Area, Language, SignInMethod } from '../vocabulary.ts'
 
@@ -82,6 +83,13 @@ export function endingSessions(sparedSessionId: string | null = null): {
   sparedSessionId: string | null
 } {
   return { sessionEpoch: sql`${accounts.sessionEpoch} + 1`, sparedSessionId }
+}
+
+export function deleteOtherWaysIn({ db }: Context, accountId: string): Write[] {
+  return [
+    db.delete(passkeys).where(eq(passkeys.accountId, accountId)),
+    db.delete(identities).where(eq(identities.accountId, accountId)),
+  ]
 }
 
 export interface Names {

@@ -7,11 +7,10 @@ import { language, timestamp } from '../fields.ts'
 import { commit } from '../storage/commit.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
 import { type Account, accounts, recoveryCodes } from '../storage/schema/accounts.ts'
-import { identities, passkeys } from '../storage/schema/methods.ts'
 import { auditLog } from '../storage/schema/records.ts'
 import { deliveries } from '../storage/schema/webhooks.ts'
 import { iso, isoOrNull } from '../time.ts'
-import { actorOf, endingSessions, nameColumns, type ProfilePatch } from './accounts.ts'
+import { actorOf, deleteOtherWaysIn, endingSessions, nameColumns, type ProfilePatch } from './accounts.ts'
 import { deleteLinks } from './links.ts'
 
 /** What staff see of any account, a customer's or a colleague's. */
@@ -87,8 +86,7 @@ export async function eraseCustomer(ctx: Context, customer: Account): Promise<vo
     writes: [
       deleteLinks(ctx, id),
       db.delete(recoveryCodes).where(eq(recoveryCodes.accountId, id)),
-      db.delete(passkeys).where(eq(passkeys.accountId, id)),
-      db.delete(identities).where(eq(identities.accountId, id)),
+      ...deleteOtherWaysIn(ctx, id),
       db.delete(deliveries).where(eq(deliveries.subjectId, id)),
       db.delete(accounts).where(eq(accounts.id, id)),
       db

@@ -5,7 +5,7 @@ import type { AuditEntry, Context } from '../context.ts'
 import { failure } from '../errors.ts'
 import { allowMail, mail } from '../mail/send.ts'
 import { type Change, commit, commitUnless, type Precondition } from '../storage/commit.ts'
-import { anyRow } from '../storage/database.ts'
+import { anyRow, type Write } from '../storage/database.ts'
 import { type Account, accounts } from '../storage/schema/accounts.ts'
 import type { Platform } from '../storage/schema/tenancy.ts'
 import { accountPages, linkTo, staffPages } from '../tenancy/urls.ts'
@@ -14,6 +14,7 @@ import {
   actorOf,
   assertOffered,
   type Door,
+  deleteOtherWaysIn,
   endingSessions,
   findByLogin,
   realmOf,
@@ -28,7 +29,7 @@ import { hashPassword } from './passwords.ts'
 
 type MailedLink = Required<Pick<Change, 'writes' | 'jobs'>>
 
-export async function passwordLink(ctx: Context, door: Door, account: Account): Promise<MailedLink> {
+async function passwordLink(ctx: Context, door: Door, account: Account): Promise<MailedLink> {
   const link = createLink(ctx, { purpose: 'reset_password', area: door.area, account, lifetime: HOUR })
   const url = linkTo(accountPages(ctx.config, door.site, door.area), 'reset', link.token)
   const letter = await mail(ctx, account.email, { kind: 'reset_password', url }, senderOf(door, account))
@@ -51,9 +52,18 @@ export async function activationLink(
 /** The caller learns nothing of whether the address is known: both paths count, read and store. */
 export async function forgotPassword(ctx: Context, door: Door, email: string): Promise<void> {
   assertOffered(door, 'password')
-  const realm = realmOf(door)
-  const known = await findByLogin(ctx, realm, email)
+  const known = await findByLogin(ctx, realmOf(door), email)
   const account = known?.isActive && areaRules[door.area].roles.includes(known.role) ? known : undefined
+  await mailResetLink(ctx, door, email, account)
+}
+
+export async function mailResetLink(
+  ctx: Context,
+  door: Door,
+  email: string,
+  account: Account | undefined,
+): Promise<void> {
+  const realm = realmOf(door)
   const isProven = account !== undefined && account.emailVerifiedAt !== null
   // Areas count apart, or requests at one that sends nothing could use up the mail of the one that does.
   const counted = { to: email, kind: 'reset_password', realm: `${realm} ${door.area}`, isProven } as const
@@ -66,11 +76,20 @@ export async function forgotPassword(ctx: Context, door: Door, email: string): P
   await commitUnless(ctx, erased, { requires, audit, ...(await passwordLink(ctx, door, account)) })
 }
 
-/** Ends every session and signs nobody in, so a second factor still stands. Returns a device token. */
+/**
+ * Ends every session, and removes the passkeys and linked identities that an intruder may have left.
+ * It signs nobody in, so a second factor still stands. Returns a device token.
+ */
 export async function resetPassword(ctx: Context, door: Door, token: string, password: string): Promise<string> {
   const { account, isUnused } = await openLink(ctx, door, 'reset_password', token)
   const audit = { action: 'password.reset', actor: actorOf(account), storeId: storeIdOf(door) }
-  return setPassword(ctx, door, account, { password, requires: isUnused, sparedSessionId: null, audit })
+  return setPassword(ctx, door, account, {
+    password,
+    requires: isUnused,
+    sparedSessionId: null,
+    audit,
+    writes: deleteOtherWaysIn(ctx, account.id),
+  })
 }
 
 /** Ends the other sessions. Returns a device token. */
@@ -96,6 +115,7 @@ async function setPassword(
   change: {
     password: string
     requires: Precondition
+    writes?: Write[]
     sparedSessionId: string | null
     audit: Omit<AuditEntry, 'target'>
   },
@@ -115,7 +135,11 @@ async function setPassword(
     : []
   await commit(ctx, {
     requires: [change.requires],
-    writes: [ctx.db.update(accounts).set(columns).where(eq(accounts.id, account.id)), deleteLinks(ctx, account.id)],
+    writes: [
+      ctx.db.update(accounts).set(columns).where(eq(accounts.id, account.id)),
+      deleteLinks(ctx, account.id),
+      ...(change.writes ?? []),
+    ],
     audit: { ...change.audit, target: actorOf(account) },
     jobs: [invalidate({ accountIds: [account.id] }), ...notices],
   })

@@ -13,6 +13,10 @@ const messages: Record<PasswordFault, string> = {
   not_text: 'Must be valid Unicode text',
 }
 
+/** Words that anyone would try here first, whatever digits and signs go with them. */
+const OBVIOUS_WORDS =
+  /^(lintel|(super)?admin|merchant|owner|manager|staff|support|customer|store(front)?|shop|platform|password|welcome)$/
+
 let commonPasswords: Set<string> | undefined
 
 /** Length is counted in characters, of any script. There are no composition rules. */
@@ -24,7 +28,8 @@ export function passwordFault(password: string): PasswordFault | null {
 
   commonPasswords ??= new Set(common.passwords.split(' '))
   const folded = password.normalize('NFKC').toLowerCase()
-  return commonPasswords.has(folded) || /^(.{1,3})\1+$/su.test(folded) ? 'too_common' : null
+  const isObvious = OBVIOUS_WORDS.test(folded.replace(/\P{L}/gu, '')) || /^(.{1,3})\1+$/su.test(folded)
+  return isObvious || commonPasswords.has(folded) ? 'too_common' : null
 }
 
 export function passwordFaultMessage(password: string): string | null {

@@ -1,4 +1,4 @@
-import { eq, isNull, type SQL } from 'drizzle-orm'
+import { and, eq, inArray, isNull, type SQL } from 'drizzle-orm'
 import { invalidate } from '../access/invalidation.ts'
 import type { Context } from '../context.ts'
 import { failure } from '../errors.ts'
@@ -6,7 +6,7 @@ import { allowMail, mail } from '../mail/send.ts'
 import { type Change, commit, commitUnless } from '../storage/commit.ts'
 import { anyRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
-import { type Account, accounts, type LinkPayload } from '../storage/schema/accounts.ts'
+import { type Account, accounts, type LinkPayload, links } from '../storage/schema/accounts.ts'
 import { accountPages, linkTo } from '../tenancy/urls.ts'
 import { DAY } from '../time.ts'
 import {
@@ -21,7 +21,7 @@ import {
   senderOf,
 } from './accounts.ts'
 import { createLink, deleteLinks, openLink } from './links.ts'
-import { passwordLink } from './password-changes.ts'
+import { mailResetLink } from './password-changes.ts'
 import { hashPassword } from './passwords.ts'
 
 export interface Registration extends Names {
@@ -46,7 +46,8 @@ export async function register(ctx: Context, door: Door, input: Registration): P
   const realm = realmOf(door)
   await assertMayRegister(ctx, realm, input.email)
   const passwordHash = await hashPassword(ctx.config, input.password)
-  if (!(await allowMail(ctx, { to: input.email, kind: 'verify_email', realm })).allowed) return
+  if (!(await allowMail(ctx, { to: input.email, kind: 'verify_email', realm })).allowed)
+    return voidUnmailed(ctx, realm, input.email)
 
   // An address moves only forward, from unknown to unverified to verified, so a lost race is soon settled.
   const lostRace = failure('EDIT_CONFLICT')
@@ -80,6 +81,19 @@ export async function register(ctx: Context, door: Door, input: Registration): P
   throw lostRace
 }
 
+/** This registration gets no mail, so its holder would follow the newest one there is, which may be a stranger's. */
+async function voidUnmailed(ctx: Context, realm: string, email: string): Promise<void> {
+  const isAwaited = and(eq(accounts.realm, realm), eq(accounts.email, email), isNull(accounts.emailVerifiedAt))
+  const awaited = ctx.db.select({ id: accounts.id }).from(accounts).where(isAwaited)
+  await commit(ctx, {
+    writes: [
+      ctx.db.update(accounts).set({ isContested: true }).where(isAwaited),
+      ctx.db.delete(links).where(and(inArray(links.accountId, awaited), eq(links.purpose, 'verify_email'))),
+    ],
+    audit: [],
+  })
+}
+
 async function tellAlreadyRegistered(ctx: Context, door: Door, account: Account): Promise<void> {
   await commit(ctx, {
     audit: { action: 'customer.register_again', target: actorOf(account), storeId: account.realm },
@@ -102,17 +116,15 @@ async function verificationLink(
 
 export async function resendVerification(ctx: Context, door: Door, email: string): Promise<void> {
   const realm = realmOf(door)
+  const known = await findByLogin(ctx, realm, email)
+  const account = known?.isActive && known.emailVerifiedAt === null ? known : undefined
+  // With two registrations there is no telling whose password is stored, so the holder chooses anew.
+  if (account && (account.isContested || !account.passwordHash)) return mailResetLink(ctx, door, email, account)
   if (!(await allowMail(ctx, { to: email, kind: 'verify_email', realm })).allowed) return
 
-  const account = await findByLogin(ctx, realm, email)
   const audit = { action: 'customer.resend_verification', target: account ? actorOf(account) : null, storeId: realm }
-  if (!account?.isActive || account.emailVerifiedAt !== null) return commit(ctx, { audit })
-
-  // With two registrations there is no telling whose password is stored, so the holder chooses anew.
-  const link =
-    account.isContested || !account.passwordHash
-      ? await passwordLink(ctx, door, account)
-      : await verificationLink(ctx, door, account, { ...account, passwordHash: account.passwordHash })
+  if (!account?.passwordHash) return commit(ctx, { audit })
+  const link = await verificationLink(ctx, door, account, { ...account, passwordHash: account.passwordHash })
   const lostRace = failure('EDIT_CONFLICT')
   await commitUnless(ctx, lostRace, { requires: [[isUnverified(account.id), lostRace]], audit, ...link })
 }

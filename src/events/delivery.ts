@@ -1,9 +1,12 @@
 import { Buffer } from 'node:buffer'
 import { createHmac, randomBytes } from 'node:crypto'
-import { and, eq, sql } from 'drizzle-orm'
+import { and, eq, gt, sql } from 'drizzle-orm'
 import { isDevelopment } from '../config.ts'
 import type { Announcement, Context, JobKind } from '../context.ts'
+import { failure } from '../errors.ts'
 import { unseal } from '../secrets.ts'
+import { commitUnless } from '../storage/commit.ts'
+import { noRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { job, MAX_ATTEMPTS, RetryLater } from '../storage/outbox.ts'
 import { type Delivery, deliveries, type Webhook, webhooks } from '../storage/schema/webhooks.ts'
@@ -77,7 +80,24 @@ export const webhookJob: JobKind<string> = {
       .set({ status, responseStatus, error, attempts: sql`${deliveries.attempts} + 1`, lastAttemptAt: Date.now() })
       .where(isThisOne)
     if (triesAgain) throw new RetryLater(error, waitMs)
+    if (status === 'failed' && row.webhook.isActive) await switchOffIfDead(ctx, row.webhook, row.delivery)
   },
+}
+
+/** An endpoint that took nothing in all the days that one delivery was tried would only fill the outbox. */
+async function switchOffIfDead(ctx: Context, { id, storeId }: Webhook, failed: Delivery): Promise<void> {
+  const tookOneSince = [eq(deliveries.webhookId, id), gt(deliveries.id, failed.id), eq(deliveries.status, 'delivered')]
+  const isAlive = failure('EDIT_CONFLICT')
+  await commitUnless(ctx, isAlive, {
+    requires: [[noRow(deliveries, ...tookOneSince), isAlive]],
+    writes: [ctx.db.update(webhooks).set({ isActive: false }).where(eq(webhooks.id, id))],
+    audit: {
+      action: 'webhook.switch_off',
+      target: { type: 'webhook', id },
+      storeId,
+      details: { delivery_id: failed.id },
+    },
+  })
 }
 
 interface Outcome {

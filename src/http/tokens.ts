@@ -1,11 +1,12 @@
 import { failure, unlessRefused } from '../errors.ts'
+import { logFailure } from '../log.ts'
 import { accessTokenFor } from '../sessions/access-tokens.ts'
 import type { Issued } from '../sessions/account-object.ts'
 import { endSession, endSessionByToken, refreshSession } from '../sessions/sessions.ts'
 import type { SignedIn } from '../sessions/sign-in.ts'
 import type { Area } from '../vocabulary.ts'
 import { clearSessionCookies, refreshCookie, setDeviceCookie, setSessionCookies } from './cookies.ts'
-import type { Exchange } from './env.ts'
+import { type Exchange, isApiPath } from './env.ts'
 import { presentedToken } from './guard.ts'
 import { doorOf } from './language.ts'
 import { assertTrustedOrigin } from './origins.ts'
@@ -30,9 +31,22 @@ export async function handOver(c: Exchange, issued: Issued | SignedIn): Promise<
   if (delivery === 'body')
     return { access_token: accessToken, refresh_token: refresh?.token, device_token: deviceToken }
 
+  if (deviceToken) await endReplacedSession(c, principal.area)
   setSessionCookies(c, issued, accessToken)
   if (deviceToken) setDeviceCookie(c, principal.area, deviceToken)
   return delivery === 'cookie' ? { access_token: accessToken } : {}
+}
+
+/** A new sign-in overwrites the browser's cookies, after which nobody there could sign the old session out. */
+async function endReplacedSession(c: Exchange, area: Area): Promise<void> {
+  const ctx = c.get('ctx')
+  const ending = async (): Promise<unknown> => {
+    const refreshToken = refreshCookie(c, area)
+    if (refreshToken) return endSessionByToken(ctx, doorOf(c, area), refreshToken)
+    const replaced = isApiPath(c.req.path) ? null : await unlessRefused(presentedToken(c))
+    return replaced && endSession(ctx, replaced.accountId, replaced.seat.sessionId, 'auth.logout')
+  }
+  await ending().catch((error) => logFailure('session.not_replaced', error, { request_id: ctx.requestId }))
 }
 
 /** A refusal clears no cookie: another tab may just have set a good one. */

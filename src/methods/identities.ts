@@ -2,6 +2,7 @@ import { and, desc, eq } from 'drizzle-orm'
 import * as z from 'zod'
 import type { CustomerPrincipal } from '../access/principal.ts'
 import { actorOf, type Door, findByLogin, realmOf, senderOf } from '../accounts/accounts.ts'
+import { confirmPassword } from '../accounts/credentials.ts'
 import type { Context } from '../context.ts'
 import { type ApiError, failure, found } from '../errors.ts'
 import { timestamp } from '../fields.ts'
@@ -102,9 +103,16 @@ export async function accountOfIdentity(
   return account
 }
 
-export async function unlinkIdentity(ctx: Context, door: Door, customer: CustomerPrincipal, id: string): Promise<void> {
+export async function unlinkIdentity(
+  ctx: Context,
+  door: Door,
+  customer: CustomerPrincipal,
+  id: string,
+  password?: string,
+): Promise<void> {
   const isTheirs = and(eq(identities.id, id), eq(identities.accountId, customer.id))
   const { issuer } = found(await ctx.db.select().from(identities).where(isTheirs).get(), 'IDENTITY_NOT_FOUND')
+  await confirmPassword(ctx, customer, password)
   await commit(ctx, {
     requires: [leavesAWayIn(door, customer.id, id)],
     writes: [ctx.db.delete(identities).where(isTheirs)],

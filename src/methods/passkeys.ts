@@ -164,8 +164,15 @@ export async function renamePasskey(
   return passkeyView({ ...passkey, name })
 }
 
-export async function removePasskey(ctx: Context, door: Door, principal: AccountPrincipal, id: string): Promise<void> {
+export async function removePasskey(
+  ctx: Context,
+  door: Door,
+  principal: AccountPrincipal,
+  id: string,
+  password?: string,
+): Promise<void> {
   const passkey = await readPasskey(ctx, principal, id)
+  await confirmPassword(ctx, principal, password)
   await commit(ctx, {
     requires: [leavesAWayIn(door, principal.id, id)],
     writes: [ctx.db.delete(passkeys).where(eq(passkeys.id, id))],

@@ -6,12 +6,12 @@ import { activationLink } from '../accounts/password-changes.ts'
 import type { Context } from '../context.ts'
 import { failure, found, invalidField } from '../errors.ts'
 import { displayName, email, fold, id, timestamp } from '../fields.ts'
-import { type Change, changesBetween, commit } from '../storage/commit.ts'
+import { type Change, changesBetween, commit, repeatJobs } from '../storage/commit.ts'
 import { anyRow, noRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
 import { accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
-import { members } from '../storage/schema/teams.ts'
+import { invitations, members } from '../storage/schema/teams.ts'
 import { merchants, type Platform, stores } from '../storage/schema/tenancy.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
 import { iso } from '../time.ts'
@@ -74,7 +74,7 @@ export async function readMerchant(ctx: Context, scope: Scope, id: string): Prom
 type Appointment = Required<Omit<Change, 'audit'>> & { ownerId: string }
 
 /** Makes the address an owner: a new account that is mailed an activation link, or a member who keeps their password. */
-async function appointOwner(ctx: Context, platform: Platform, address: string): Promise<Appointment> {
+async function appointOwner(ctx: Context, scope: Scope, platform: Platform, address: string): Promise<Appointment> {
   const known = await findByLogin(ctx, STAFF_REALM, address)
   if (known && isAdminRole(known.role)) throw invalidField('owner_email', 'An admin cannot own a merchant')
 
@@ -86,7 +86,7 @@ async function appointOwner(ctx: Context, platform: Platform, address: string): 
   const isFree = known ? noRow(merchants, eq(merchants.ownerId, owner.id)) : isEmailFree(STAFF_REALM, address)
   return {
     ownerId: owner.id,
-    requires: [[isFree, failure('MERCHANT_ALREADY_EXISTS')]],
+    requires: [...whollyWithin(scope, { userId: owner.id }), [isFree, failure('MERCHANT_ALREADY_EXISTS')]],
     writes: [save, ...link.writes],
     jobs: [invalidate({ accountIds: [owner.id] }), ...link.jobs],
   }
@@ -94,10 +94,11 @@ async function appointOwner(ctx: Context, platform: Platform, address: string): 
 
 export async function createMerchant(
   ctx: Context,
+  scope: Scope,
   platform: Platform,
   input: z.infer<typeof newMerchantSchema>,
 ): Promise<MerchantView> {
-  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, platform, input.owner_email)
+  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, scope, platform, input.owner_email)
   const id = newId('mer')
   const { name, contact_email: contactEmail } = input
   const row = {
@@ -131,7 +132,11 @@ export async function updateMerchant(
 ): Promise<MerchantView> {
   const merchant = await readMerchant(ctx, scope, id)
   const changes = changesBetween(merchant, patch)
-  if (Object.keys(changes).length === 0) return merchant
+  const jobs =
+    patch.is_active === undefined
+      ? [invalidate({ accountIds: [merchant.owner_id] })]
+      : [invalidate({ merchantId: id }), refreshDirectory({ merchantId: id })]
+  if (Object.keys(changes).length === 0) return repeatJobs(ctx, jobs).then(() => merchant)
 
   const { name, contact_email: contactEmail, is_active: isActive } = patch
   const columns = { name, searchName: name && fold(name), contactEmail, isActive }
@@ -139,9 +144,7 @@ export async function updateMerchant(
     requires: whollyWithin(scope, { merchantId: id }),
     writes: [ctx.db.update(merchants).set(columns).where(eq(merchants.id, id))],
     audit: { action: 'merchant.update', target: { type: 'merchant', id }, merchantId: id, details: { changes } },
-    jobs: changes.is_active
-      ? [invalidate({ merchantId: id }), refreshDirectory({ merchantId: id })]
-      : [invalidate({ accountIds: [merchant.owner_id] })],
+    jobs,
   })
   return { ...merchant, ...patch }
 }
@@ -155,10 +158,10 @@ export async function transferOwnership(
 ): Promise<MerchantView> {
   const { db } = ctx
   const merchant = await readMerchant(ctx, scope, id)
-  if (merchant.owner_email === ownerEmail) return merchant
+  if (merchant.owner_email === ownerEmail) throw invalidField('owner_email', 'Is already the owner')
 
   const platform = await readPlatform(ctx, null, merchant.platform_id)
-  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, platform, ownerEmail)
+  const { ownerId, requires, writes, jobs } = await appointOwner(ctx, scope, platform, ownerEmail)
   const formerId = merchant.owner_id
   const itsStores = db.select({ id: stores.id }).from(stores).where(eq(stores.merchantId, id))
   await commit(ctx, {
@@ -171,6 +174,8 @@ export async function transferOwnership(
       ...writes,
       db.update(merchants).set({ ownerId }).where(eq(merchants.id, id)),
       db.update(accounts).set({ role: 'store_member' }).where(eq(accounts.id, formerId)),
+      // The former owner may have invited another address of their own.
+      db.delete(invitations).where(inArray(invitations.storeId, itsStores)),
       // An owner has no role row, so that nothing can restrict them.
       db.delete(members).where(and(eq(members.accountId, ownerId), inArray(members.storeId, itsStores))),
     ],

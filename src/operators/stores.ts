@@ -5,7 +5,7 @@ import { invalidate } from '../access/invalidation.ts'
 import type { Context } from '../context.ts'
 import { failure, found, invalidField } from '../errors.ts'
 import { displayName, fold, id, timestamp } from '../fields.ts'
-import { changesBetween, commit, type Precondition } from '../storage/commit.ts'
+import { changesBetween, commit, type Precondition, repeatJobs } from '../storage/commit.ts'
 import { among, fewerThan, noRow, type Write } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
@@ -157,7 +157,8 @@ export async function updateStore(
   const store = await readStoreIn(ctx, scope, id)
   const onPlatforms = patch.platform_ids && (await readPlatformIds(ctx, scope, patch.platform_ids)).sort()
   const changes = changesBetween(store, { ...patch, platform_ids: onPlatforms })
-  if (Object.keys(changes).length === 0) return store
+  const jobs = [invalidate({ storeId: id }), refreshDirectory({ storeId: id })]
+  if (Object.keys(changes).length === 0) return repeatJobs(ctx, jobs).then(() => store)
 
   const { name, is_active: isActive } = patch
   const requires = changes.is_active ? whollyWithin(scope, { storeId: id }) : []
@@ -180,7 +181,7 @@ export async function updateStore(
     requires,
     writes,
     audit: { action: 'store.update', target: { type: 'store', id }, storeId: id, details: { changes } },
-    jobs: [invalidate({ storeId: id }), refreshDirectory({ storeId: id })],
+    jobs,
   })
   return readStoreIn(ctx, scope, id)
 }

@@ -65,7 +65,17 @@ export async function usableStores(ctx: Context, { id }: AccountPrincipal): Prom
   return (await callAccount(ctx, id, (object) => object.stores(id))).filter(isUsable)
 }
 
-export async function selectStore(ctx: Context, principal: MemberPrincipal, code: string): Promise<Issued> {
+export async function selectStore(
+  ctx: Context,
+  { site }: Door,
+  principal: MemberPrincipal,
+  code: string,
+): Promise<Issued> {
+  if (site.store && site.store.code !== code) {
+    throw failure('STORE_ACCESS_DENIED', {
+      message: "This address is one store's. Switch stores on the platform's domain.",
+    })
+  }
   const grants = await callAccount(ctx, principal.id, (object) => object.stores(principal.id))
   const grant = grants.find(({ store }) => store.code === code)
   if (!grant) throw failure('STORE_ACCESS_DENIED')

@@ -46,7 +46,8 @@ export async function provePassword(ctx: Context, door: Door, attempt: PasswordA
   const account = known && areaRules[door.area].roles.includes(known.role) ? known : undefined
 
   return auditingFailure(ctx, door, { account, method }, async () => {
-    const isRight = await checkPassword(ctx, account ?? { realm: realmOf(door), login: attempt.login }, attempt)
+    // Someone of another area is counted as themselves, or the lockout would tell them from nobody.
+    const isRight = await checkPassword(ctx, known ?? { realm: realmOf(door), login: attempt.login }, attempt)
     if (!account?.passwordHash || !isRight) throw failure('INVALID_CREDENTIALS')
     if (needsRehash(ctx.config, account.passwordHash)) await rehash(ctx, account, attempt.password)
     return { account, method }

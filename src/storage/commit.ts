@@ -44,6 +44,11 @@ export async function commit(ctx: Context, change: Change): Promise<void> {
   await startJobs(ctx, jobs)
 }
 
+/** For a change that is found already made: it may be the retry of one whose jobs failed, and must not claim more. */
+export function repeatJobs(ctx: Context, jobs: Job[]): Promise<void> {
+  return commit(ctx, { audit: [], jobs })
+}
+
 /** Like `commit`, for a change whose refusal the caller must not hear about. Says whether it happened. */
 export async function commitUnless(ctx: Context, refusal: ApiError, change: Change): Promise<boolean> {
   try {

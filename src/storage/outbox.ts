@@ -1,10 +1,10 @@
-import { eq, inArray, lte, sql } from 'drizzle-orm'
+import { and, eq, inArray, lte, sql } from 'drizzle-orm'
 import type { Context, Job, JobAttempt, JobKind } from '../context.ts'
 import { causesOf } from '../errors.ts'
 import { logFailure } from '../log.ts'
 import { seal, unseal } from '../secrets.ts'
 import { HOUR, MINUTE, SECOND } from '../time.ts'
-import type { Write } from './database.ts'
+import { among, type Write } from './database.ts'
 import { newId } from './ids.ts'
 import { outbox } from './schema/records.ts'
 
@@ -52,11 +52,16 @@ export async function startJobs(ctx: Context, jobs: Job[]): Promise<void> {
   )
 }
 
-/** Runs the jobs that are due. Claiming a row moves its due time, so overlapping runs never take the same one. */
+/** Runs the due jobs of these kinds. Claiming a row moves its due time, so overlapping runs never take the same one. */
 export async function drainOutbox(ctx: Context, kinds: JobKind[]): Promise<void> {
+  const byName = new Map(kinds.map((kind) => [kind.name, kind]))
   for (let round = 0; round < DRAIN_ROUNDS; round++) {
     const now = Date.now()
-    const due = ctx.db.select({ id: outbox.id }).from(outbox).where(lte(outbox.dueAt, now)).orderBy(outbox.dueAt)
+    const due = ctx.db
+      .select({ id: outbox.id })
+      .from(outbox)
+      .where(and(lte(outbox.dueAt, now), among(outbox.kind, [...byName.keys()])))
+      .orderBy(outbox.dueAt)
     const rows = await ctx.db
       .update(outbox)
       .set({ dueAt: now + LEASE, attempts: sql`${outbox.attempts} + 1` })
@@ -66,9 +71,9 @@ export async function drainOutbox(ctx: Context, kinds: JobKind[]): Promise<void>
     await Promise.all(
       rows.map((row) =>
         attempt(ctx, { id: row.id, number: row.attempts }, async (current) => {
-          const kind = kinds.find(({ name }) => name === row.kind)
-          if (!kind) throw new Error(`No job is called ${row.kind}`)
-          await kind.run(ctx, JSON.parse(await unseal(ctx.config, OUTBOX_SEAL, row.payload)) as never, current)
+          await byName
+            .get(row.kind)
+            ?.run(ctx, JSON.parse(await unseal(ctx.config, OUTBOX_SEAL, row.payload)) as never, current)
         }),
       ),
     )

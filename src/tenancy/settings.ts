@@ -6,7 +6,7 @@ import { isDevelopment } from '../config.ts'
 import type { Context } from '../context.ts'
 import { failure, invalidField } from '../errors.ts'
 import { displayName, fold, language } from '../fields.ts'
-import { changesBetween, commit } from '../storage/commit.ts'
+import { changesBetween, commit, repeatJobs } from '../storage/commit.ts'
 import { type StoreRow, stores } from '../storage/schema/tenancy.ts'
 import { signInMethods } from '../vocabulary.ts'
 import { readStore, refreshDirectory } from './directory.ts'
@@ -62,7 +62,8 @@ export async function updateSettings(
   const storeId = principal.store.id
   const before = settingsOf(await readStore(ctx, storeId))
   const changes = changesBetween(before, patch)
-  if (Object.keys(changes).length === 0) return before
+  const jobs = [invalidate({ storeId }), refreshDirectory({ storeId })]
+  if (Object.keys(changes).length === 0) return repeatJobs(ctx, jobs).then(() => before)
   // Or a member could lift the rule that binds them.
   if (changes.require_mfa && !principal.isOwner) throw failure('STORE_OWNER_ONLY')
   assertCoherent(ctx, { ...before, ...patch })
@@ -79,7 +80,7 @@ export async function updateSettings(
   await commit(ctx, {
     writes: [ctx.db.update(stores).set(columns).where(eq(stores.id, storeId))],
     audit: { action: 'settings.update', target: { type: 'store', id: storeId }, storeId, details: { changes } },
-    jobs: [invalidate({ storeId }), refreshDirectory({ storeId })],
+    jobs,
   })
   return settingsOf(await readStore(ctx, storeId))
 }

@@ -37,10 +37,15 @@ export const adminMerchantRoutes = [
     body: newMerchantSchema,
     status: 201,
     reply: merchantSchema,
-    errors: ['MERCHANT_ALREADY_EXISTS', 'PLATFORM_NOT_FOUND'],
+    errors: ['MERCHANT_ALREADY_EXISTS', 'PLATFORM_NOT_FOUND', 'SUPER_ADMIN_REQUIRED'],
     async handler({ c, ctx, principal, body }) {
       const platformId = body.platform_id ?? offerTo(c, principal).platform.id
-      return createMerchant(ctx, await readPlatform(ctx, principal.platformIds, platformId), body)
+      return createMerchant(
+        ctx,
+        principal.platformIds,
+        await readPlatform(ctx, principal.platformIds, platformId),
+        body,
+      )
     },
   }),
   route({

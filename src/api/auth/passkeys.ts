@@ -92,8 +92,10 @@ export function passkeyRoutes(area: Area): Route[] {
       summary: 'Remove a passkey, unless it is your last way of signing in',
       access: signedIn,
       reply: doneSchema,
-      errors: ['PASSKEY_NOT_FOUND', 'LAST_SIGN_IN_METHOD'],
-      handler: ({ c, ctx, principal, param }) => done(removePasskey(ctx, doorOf(c, area), principal, param('id'))),
+      body: z.object({ password: confirmingPassword }),
+      errors: [...confirmationErrors, 'PASSKEY_NOT_FOUND', 'LAST_SIGN_IN_METHOD'],
+      handler: ({ c, ctx, principal, param, body }) =>
+        done(removePasskey(ctx, doorOf(c, area), principal, param('id'), body.password)),
     }),
   ]
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import { admin, evenBeforeEnrolment, storeMember } from '../../access/rules.ts'
 import { id, line } from '../../fields.ts'
+import { doorOf } from '../../http/language.ts'
 import { route } from '../../http/route.ts'
 import { platformSchema, platformView } from '../../operators/platforms.ts'
 import { platformsIn } from '../../operators/scope.ts'
@@ -53,6 +54,7 @@ export const selectionRoutes = [
     access: evenBeforeEnrolment(storeMember),
     body: z.object({ store_code: line(100).toLowerCase() }),
     reply: tokensSchema,
-    handler: async ({ c, ctx, principal, body }) => tokensView(c, await selectStore(ctx, principal, body.store_code)),
+    handler: async ({ c, ctx, principal, body }) =>
+      tokensView(c, await selectStore(ctx, doorOf(c, 'store'), principal, body.store_code)),
   }),
 ]

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { anyone, customer } from '../../access/rules.ts'
+import { confirmingPassword } from '../../accounts/password-policy.ts'
 import { invalidField } from '../../errors.ts'
 import { line, linkToken } from '../../fields.ts'
 import { browserCookie, ensureBrowserCookie } from '../../http/cookies.ts'
@@ -14,6 +15,7 @@ import { pageSchema, wholeList } from '../../storage/paging.ts'
 import { storeAt } from '../../tenancy/site.ts'
 import { originOf } from '../../tenancy/urls.ts'
 import { signInMethods } from '../../vocabulary.ts'
+import { confirmationErrors } from './credentials.ts'
 import { signInProven } from './resuming.ts'
 import { sessionErrors, signInOptions } from './sign-in.ts'
 import { tokensSchema } from './views.ts'
@@ -95,8 +97,9 @@ export const socialRoutes = [
     summary: 'Unlink a provider account, unless it is your last way of signing in',
     access: customer,
     reply: doneSchema,
-    errors: ['IDENTITY_NOT_FOUND', 'LAST_SIGN_IN_METHOD'],
-    handler: ({ c, ctx, principal, param }) =>
-      done(unlinkIdentity(ctx, doorOf(c, 'storefront'), principal, param('id'))),
+    body: z.object({ password: confirmingPassword }),
+    errors: [...confirmationErrors, 'IDENTITY_NOT_FOUND', 'LAST_SIGN_IN_METHOD'],
+    handler: ({ c, ctx, principal, param, body }) =>
+      done(unlinkIdentity(ctx, doorOf(c, 'storefront'), principal, param('id'), body.password)),
   }),
 ]
