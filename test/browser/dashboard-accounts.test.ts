@@ -218,7 +218,7 @@ describe('an admin', () => {
 
     await goTo(page, 'Stores')
     await row(page, 'globex').waitFor()
-    await press(page, 'All platforms: switch platform')
+    await press(page, /^Switch from All platforms/)
     await press(page, 'Outlet')
     await see(page, 'No stores yet')
 

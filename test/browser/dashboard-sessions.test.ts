@@ -65,7 +65,7 @@ describe('several stores', () => {
     await goTo(first, 'Settings')
 
     const second = await world.open(own.address, first.context())
-    await press(second, `${own.name}: switch store`)
+    await press(second, /^Switch from/)
     await press(second, `${other.name} (${other.code})`)
     await see(second, `Sign-ins to ${other.name}`)
 

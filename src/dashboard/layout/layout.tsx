@@ -48,7 +48,7 @@ export function Layout({ me }: { me: Me }): VNode {
         </div>
         <Switcher me={me} />
         <Navigation items={menu.data?.items ?? []} onLeave={() => setOpen(false)} />
-        <Menu class="wide upward" label={`Signed in as ${me.email}`} actions={ownActions}>
+        <Menu class="wide upward" label="Signed in as" actions={ownActions}>
           <Identity name={fullName(me) || me.email.replace(/@.*/, '')} detail={me.email} />
           <Icon name="more" />
         </Menu>

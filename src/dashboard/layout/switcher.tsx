@@ -43,7 +43,7 @@ export function Switcher({ me }: { me: Me }): VNode {
       </div>
     )
   return (
-    <Menu class="switcher wide" label={`${name}: switch ${area === 'store' ? 'store' : 'platform'}`} actions={places}>
+    <Menu class="switcher wide" label={'Switch from'} actions={places}>
       {face}
       <Icon name="switch" />
     </Menu>

@@ -10,6 +10,7 @@ export interface Action {
 }
 
 interface MenuProps {
+  /** The button's name, or with a face, what is read out before it. */
   label: string
   /** What the caller may not do is left out by giving false. */
   actions: (Action | false | undefined)[]
@@ -43,10 +44,11 @@ export function Menu({ label, actions, class: kind = '', children }: MenuProps):
       <button
         type="button"
         class={children ? 'menu-face' : 'button quiet square'}
-        aria-label={label}
+        aria-label={children ? undefined : label}
         aria-expanded={isOpen}
         onClick={() => setOpen(!isOpen)}
       >
+        {children && <span class="unseen">{label}</span>}
         {children ?? <Icon name="more" />}
       </button>
       {isOpen && (
