@@ -3,12 +3,14 @@ import { decodeJwt, exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jo
 import { describe, expect, test, vi } from 'vitest'
 import common from '../src/accounts/common-passwords.json' with { type: 'json' }
 import { passwordFault } from '../src/accounts/password-policy.ts'
+import { newAuthenticator } from './support/authenticator.ts'
 import { call } from './support/http.ts'
 import {
   api,
   created,
   enrol,
   mailedToken,
+  mailTo,
   NEW_PASSWORD,
   newCustomer,
   newMember,
@@ -16,6 +18,7 @@ import {
   PASSWORD,
   signIn,
   superAdmin,
+  tokenIn,
   unique,
   uniqueEmail,
 } from './support/people.ts'
@@ -26,6 +29,12 @@ import { visitor } from './support/visitor.ts'
 
 const shop = api('storefront')
 const login = (email, password = PASSWORD) => shop.post('/auth/login', { email, password })
+
+async function resetPassword(area, email) {
+  await area.post('/auth/password/forgot', { email })
+  const token = await mailedToken(email)
+  expect(await area.post('/auth/password/reset', { token, password: NEW_PASSWORD })).toSucceed()
+}
 
 describe('passwords', () => {
   test('a change needs the present password and a new one, and only the new one then works', async () => {
@@ -60,6 +69,14 @@ describe('passwords', () => {
       ]
       for (const { body } of replies) expect(body.details.validation_errors).toMatchObject([{ field: 'password' }])
     }
+  })
+
+  test('a word of the product is refused, whatever digits and signs go with it', async () => {
+    for (const password of ['Lintel2026!', 'Admin@12345', '#1 Store-Front', 'MERCHANT_99']) {
+      const { body } = await shop.post('/auth/register', { email: uniqueEmail(), password })
+      expect(body.details.validation_errors).toEqual([{ field: 'password', message: expect.stringMatching(/common/) }])
+    }
+    expect(passwordFault('the lintel over the shop')).toBeNull()
   })
 
   test('no kind of character is demanded of a password', async () => {
@@ -111,6 +128,27 @@ describe('sessions', () => {
     expect(new Set([...proofs, ...ids, ...seeds, ...codes]).size).toBe(28)
   })
 
+  test('signing in again ends the session that the browser had, but a failed attempt does not', async () => {
+    const email = await newCustomer()
+    const elsewhere = await signIn('storefront', email)
+    const first = await login(email)
+    const { refresh_token } = first.cookies
+    const again = (password) => shop.post('/auth/login', { email, password }, { cookies: { refresh_token } })
+    expect(await again('a guess')).toFail(401, 'INVALID_CREDENTIALS')
+    expect(await shop.get('/auth/me', { token: first.body.access_token })).toSucceed()
+    const second = await again(PASSWORD)
+    expect(await shop.get('/auth/me', { token: first.body.access_token })).toFail(401, 'INVALID_TOKEN')
+    expect(await shop.get('/auth/me', { token: second.body.access_token })).toSucceed()
+
+    const browser = visitor()
+    await browser.signIn(email)
+    const token = browser.cookie('customer_token').value
+    await browser.signIn(email)
+    expect(await shop.get('/auth/me', { token })).toFail(401, 'INVALID_TOKEN')
+    expect((await browser.get('/devices')).at).toBe('/devices')
+    expect(await elsewhere.get('/auth/me')).toSucceed()
+  })
+
   test('every account page has a way to sign out', async () => {
     const browser = visitor()
     await browser.signIn(await newCustomer())
@@ -131,6 +169,51 @@ describe('sessions', () => {
       expect(await post('/auth/refresh', { refresh_token: refreshToken })).toFail(401, 'INVALID_REFRESH_TOKEN')
     }
     await signIn('store', owner.email)
+  })
+})
+
+describe('an intruder', () => {
+  async function ownerWithPasskey() {
+    const { owner } = await newStore()
+    const authenticator = newAuthenticator('http://localhost:8787')
+    const { body } = await owner.post('/auth/passkeys/options', { password: PASSWORD })
+    const { id } = await created(owner.post('/auth/passkeys', { credential: authenticator.create(body) }))
+    async function useIt() {
+      const options = await api('store').post('/auth/login/passkey/options')
+      return api('store').post('/auth/login/passkey', { credential: authenticator.get(options.body) })
+    }
+    return { owner, id, useIt }
+  }
+
+  test('a reset removes the passkeys that were added before it', async () => {
+    const { owner, useIt } = await ownerWithPasskey()
+    expect(await useIt()).toSucceed()
+    await resetPassword(api('store'), owner.email)
+    expect(await useIt()).toFail(401, 'INVALID_CREDENTIALS')
+  })
+
+  test('a session alone cannot remove a passkey', async () => {
+    const { owner, id, useIt } = await ownerWithPasskey()
+    expect(await owner.delete(`/auth/passkeys/${id}`)).toFail(422, 'VALIDATION_ERROR')
+    expect(await owner.delete(`/auth/passkeys/${id}`, { password: 'a guess' })).toFail(401, 'INVALID_CREDENTIALS')
+    expect(await useIt()).toSucceed()
+    expect(await owner.delete(`/auth/passkeys/${id}`, { password: PASSWORD })).toSucceed()
+  })
+
+  test('using up the mail to an address does not make its holder verify the password of a stranger', async () => {
+    const email = uniqueEmail()
+    const register = (password) => shop.post('/auth/register', { email, password })
+    for (let count = 0; count < 5; count++) await register(PASSWORD)
+    const links = (await mailTo(email)).map(tokenIn)
+    expect(links).toHaveLength(5)
+    expect(await register(NEW_PASSWORD)).toSucceed(202)
+    for (const token of links) expect(await shop.post('/auth/verify-email', { token })).toFail(400, 'INVALID_LINK')
+
+    await shop.post('/auth/resend-verification', { email })
+    const token = await mailedToken(email)
+    expect(await shop.post('/auth/password/reset', { token, password: NEW_PASSWORD })).toSucceed()
+    expect(await login(email)).toFail(401, 'INVALID_CREDENTIALS')
+    expect(await login(email, NEW_PASSWORD)).toSucceed()
   })
 })
 
@@ -230,7 +313,7 @@ describe('providers', () => {
         return store.post('/auth/login/social', { code: back.searchParams.get('code') }, { cookies })
       }
     }
-    return { addProvider, signedBy }
+    return { addProvider, signedBy, host }
   }
 
   test('an ID token that is unsigned, or signed by another key, signs nobody in', async () => {
@@ -242,6 +325,21 @@ describe('providers', () => {
       expect(await signInAs(person, sign)).toFail(401, 'SOCIAL_SIGN_IN_FAILED')
     }
     expect(await signInAs(person)).toSucceed()
+  })
+
+  test('a reset unlinks a provider account that came with the address before', async () => {
+    const { addProvider, host } = await standInProviders()
+    const signInAs = await addProvider()
+    const [stranger, holder] = [{ sub: '1', email: uniqueEmail() }, uniqueEmail()]
+    const { user, access_token: token } = (await signInAs(stranger)).body
+    const store = api('storefront', host, { token })
+    expect(await store.post('/auth/email/change', { email: holder })).toSucceed(202)
+    expect(await store.post('/auth/email/confirm', { token: await mailedToken(holder) })).toSucceed()
+
+    await resetPassword(store, holder)
+    const back = await signInAs(stranger)
+    expect(back).toSucceed()
+    expect(back.body.user.id).not.toBe(user.id)
   })
 
   test('the same subject at two providers is two people', async () => {
