@@ -47,6 +47,8 @@ export interface JobKind<Payload = never> {
   /** Whether the reply waits for the work, and is a 503 if it fails. Otherwise it runs after the reply. */
   blocksReply(ctx: Context): boolean
   run(ctx: Context, payload: Payload, attempt: JobAttempt): Promise<void>
+  /** What is safe and worth doing at once when nobody knows whether the change was stored. */
+  ifUnsure?(ctx: Context, payload: Payload, attempt: JobAttempt): Promise<void>
 }
 
 export interface JobAttempt {

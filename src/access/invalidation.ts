@@ -26,6 +26,13 @@ const ROUNDS = 3
 export const invalidationJob: JobKind<Affected> = {
   name: 'invalidate',
   blocksReply: () => true,
+  // An account that may still exist keeps its sessions.
+  ifUnsure: (ctx, affected, attempt) =>
+    invalidationJob.run(
+      ctx,
+      'erasedAccountId' in affected ? { accountIds: [affected.erasedAccountId] } : affected,
+      attempt,
+    ),
   async run(ctx, affected) {
     const method = 'erasedAccountId' in affected || 'apiKeyId' in affected ? 'erase' : 'invalidate'
     let pending = await holdersOf(ctx, affected)

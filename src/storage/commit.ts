@@ -38,6 +38,11 @@ export async function commit(ctx: Context, change: Change): Promise<void> {
     await ctx.db.batch(batch as [Write, ...Write[]])
   } catch (error) {
     const unmet = /unmet-(\d+)/.exec(causesOf(error).at(-1)?.message ?? '')
+    // Only the reply may have been lost, and a retry that finds nothing left to remove would outdate no cache.
+    if (!unmet)
+      await Promise.allSettled(
+        jobs.map(({ id, kind, payload }) => kind.ifUnsure?.(ctx, payload as never, { id, number: 1 })),
+      )
     throw (unmet && requires[Number(unmet[1])]?.[1]) ?? error
   }
   announcement.afterCommit()
