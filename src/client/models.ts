@@ -3,6 +3,7 @@
 export type Area = 'admin' | 'merchant' | 'store' | 'storefront'
 export type Delivery = 'cookie' | 'body' | 'cookie_only'
 export type Language = 'en' | 'fr' | 'de'
+export type SignInMethod = 'password' | 'email_code' | 'passkey' | 'social'
 export type AdminRole = 'super_admin' | 'platform_admin'
 export type AccountRole = AdminRole | 'merchant_owner' | 'store_member' | 'customer'
 
@@ -35,6 +36,7 @@ export interface Me extends Profile {
   username?: string
   role: AccountRole
   language: Language
+  has_password: boolean
   mfa_enabled: boolean
   mfa_enrolment_required: boolean
   store?: StoreRef
@@ -63,6 +65,28 @@ export interface Device extends Stored {
   country: string | null
   current: boolean
   last_used_at: string
+}
+
+export interface Passkey extends Stored {
+  name: string
+  /** The one domain on which it works. */
+  domain: string
+  last_used_at: string | null
+}
+
+/** A provider's account that is linked to a customer's. */
+export interface Identity extends Stored {
+  provider_name: string
+  issuer: string
+  subject: string
+}
+
+export interface IdentityProvider extends Stored {
+  code: string
+  name: string
+  issuer: string
+  client_id: string
+  redirect_uri: string
 }
 
 export interface MenuItem {
@@ -174,6 +198,8 @@ export interface Domain extends Stored {
   is_active: boolean
   is_primary: boolean
   ssl_status: string | null
+  /** Customers' passkeys that work on this domain and on no other. */
+  passkey_count: number
   verified_at: string | null
 }
 
@@ -214,6 +240,7 @@ export interface Settings {
   languages: Language[]
   allowed_origins: string[]
   require_mfa: boolean
+  sign_in_methods: SignInMethod[]
 }
 
 export interface Theme {

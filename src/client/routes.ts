@@ -1,4 +1,5 @@
 import type * as M from './models.ts'
+import type { CreationOptions, RequestOptions } from './webauthn.ts'
 
 /** One route's types. `Input` is its query for a GET, else its body. */
 export interface Endpoint<Reply, Input = object> {
@@ -14,6 +15,9 @@ type Edit<T, Field extends keyof T> = Endpoint<T, Partial<Pick<T, Field>>>
 type Names = Partial<Pick<M.Profile, 'first_name' | 'last_name'>>
 type AuditQuery = Paging & Partial<Record<'action' | 'actor_id' | 'target_id' | 'since' | 'until', string>>
 type NewRole = Pick<M.Role, 'name' | 'permissions'>
+/** It may be left out for 10 minutes after signing in by passkey, email code or provider. */
+type Confirmed = { password?: string }
+type ProviderFields = { name?: string; client_id: string; client_secret: string }
 type Catalogue = Endpoint<{ categories: M.PermissionCategory[] }>
 type AdminRights = { role?: M.AdminRole; platform_ids?: string[] }
 type PlatformFields = Partial<Omit<M.Platform, 'id' | 'code' | 'created_at'>>
@@ -22,19 +26,25 @@ type MenuChoice = { id: string; area: string; label: string; module: string; is_
 
 export type SecondFactor = { totp_code?: string; recovery_code?: string }
 
-interface AccountRoutes {
+export interface AccountRoutes {
   'GET /auth/me': Endpoint<M.Me>
   'PATCH /auth/me': Endpoint<M.Me, Partial<M.Profile>>
   'GET /auth/sessions': List<M.Device>
   'DELETE /auth/sessions/:id': Action
   'POST /auth/password/forgot': Action<{ email: string }>
   'POST /auth/password/reset': Action<{ token: string; password: string }>
-  'POST /auth/password/change': Action<{ current_password: string; password: string }>
-  'POST /auth/email/change': Action<{ email: string; password: string }>
+  'POST /auth/password/change': Action<{ current_password?: string; password: string }>
+  'POST /auth/email/change': Action<{ email: string } & Confirmed>
   'POST /auth/email/confirm': Action<{ token: string }>
-  'POST /auth/mfa/totp': Endpoint<{ secret: string; otpauth_uri: string }, { password: string }>
+  'POST /auth/mfa/totp': Endpoint<{ secret: string; otpauth_uri: string }, Confirmed>
   'POST /auth/mfa/totp/confirm': Endpoint<{ recovery_codes: string[] }, { code: string }>
-  'DELETE /auth/mfa/totp': Action<{ password: string } & SecondFactor>
+  'DELETE /auth/mfa/totp': Action<Confirmed & SecondFactor>
+  'POST /auth/login/passkey/options': Endpoint<RequestOptions>
+  'POST /auth/passkeys/options': Endpoint<CreationOptions, Confirmed>
+  'GET /auth/passkeys': List<M.Passkey>
+  'POST /auth/passkeys': Endpoint<M.Passkey, { name?: string; credential: object }>
+  'PUT /auth/passkeys/:id': Endpoint<M.Passkey, { name: string }>
+  'DELETE /auth/passkeys/:id': Action<Confirmed>
 }
 
 interface StaffRoutes extends AccountRoutes {
@@ -59,6 +69,11 @@ type AdminScopedRoutes = { [Route in keyof StoreScopedRoutes as UnderStore<Route
 
 export interface StorefrontRoutes extends AccountRoutes {
   'GET /store': Endpoint<M.StoreRef & { theme: M.Theme; language: M.Language; languages: M.Language[] }>
+  'GET /auth/methods': Endpoint<{ methods: M.SignInMethod[]; providers: { code: string; name: string }[] }>
+  'POST /auth/email-code': Endpoint<{ challenge: string; expires_in: number }, { email: string; device_token?: string }>
+  'POST /auth/social': Endpoint<{ url: string }, { provider: string; return_to: string }>
+  'GET /auth/identities': List<M.Identity>
+  'DELETE /auth/identities/:id': Action<Confirmed>
   'POST /auth/register': Action<{ email: string; password: string } & Names>
   'POST /auth/verify-email': Action<{ token: string }>
   'POST /auth/resend-verification': Action<{ email: string }>
@@ -116,6 +131,13 @@ export interface AdminRoutes extends StaffRoutes, AdminScopedRoutes {
   'PUT /platforms/:id/modules': List<Module, { modules: string[] }>
   'GET /platforms/:id/menus': List<MenuChoice>
   'PUT /platforms/:id/menus': List<MenuChoice, { hidden_menu_items: string[] }>
+  'GET /platforms/:id/identity-providers': List<M.IdentityProvider>
+  'POST /platforms/:id/identity-providers': Endpoint<
+    M.IdentityProvider,
+    ProviderFields & ({ preset: 'google' } | { code: string; issuer: string })
+  >
+  'PUT /platforms/:id/identity-providers/:provider_id': Endpoint<M.IdentityProvider, Partial<ProviderFields>>
+  'DELETE /platforms/:id/identity-providers/:provider_id': Action
   'GET /merchants': List<M.Merchant, Search>
   'POST /merchants': Endpoint<
     M.Merchant,
