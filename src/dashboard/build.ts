@@ -6,6 +6,8 @@ await build({
   entryPoints: [
     { in: 'main.tsx', out: 'app' },
     { in: 'styles/index.css', out: 'app' },
+    // For the customer pages, which are otherwise rendered by the Worker.
+    { in: '../client/page-script.ts', out: 'passkeys' },
     { in: 'icon.svg', out: 'icon' },
   ],
   outdir: '../../dist/assets/_dashboard',

@@ -149,6 +149,8 @@ test('a domain is verified by the records that are shown', async () => {
   await press(page, 'Verify now')
   await row(page, 'Active').waitFor()
   await rowAction(page, 'shop.example.org', 'Make primary')
+  await see(page, "Passkeys that customers made at the store's other addresses")
+  await press(page, 'Make primary')
   await row(page, 'Primary').waitFor()
 })
 

@@ -9,6 +9,7 @@ import { Await, useLoad } from '../ui/load.tsx'
 import { Page, Section, Setting } from '../ui/page.tsx'
 import { Badge } from '../ui/states.tsx'
 import { act } from '../ui/toast.tsx'
+import { Passkeys } from './passkeys.tsx'
 import { ProfileFields, profileOf } from './profile-fields.tsx'
 import { Security } from './security.tsx'
 
@@ -27,6 +28,7 @@ export function Account(): VNode {
         </Form>
       </Section>
       <Security />
+      <Passkeys />
       <Section title="Devices" text="Where you are signed in. End any session that you do not recognise.">
         <Await loaded={devices}>
           {({ items }) => items.map((device) => <DeviceLine key={device.id} device={device} />)}

@@ -7,6 +7,7 @@ import { counted, sentence } from '../ui/format.tsx'
 import { Await, useLoad } from '../ui/load.tsx'
 import { Page, Section } from '../ui/page.tsx'
 import { PlatformFields, platformFieldsOf } from './platforms.tsx'
+import { Providers } from './providers.tsx'
 
 export function PlatformPage({ id }: { id: string }): VNode {
   const loaded = useLoad(() => api.call('GET /platforms/:id', { id }))
@@ -16,6 +17,7 @@ export function PlatformPage({ id }: { id: string }): VNode {
         {(platform) => (
           <>
             <Details platform={platform} />
+            <Providers platform={platform} />
             <Modules id={id} />
             <Menus id={id} />
           </>

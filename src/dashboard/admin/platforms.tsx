@@ -41,7 +41,7 @@ export function Platforms(): VNode {
 export function PlatformFields({ platform }: { platform?: Platform }): VNode {
   const mayMove = useMe().role === 'super_admin'
   const hint = platform
-    ? "Changing it moves every store's subdomain, and needs a super admin."
+    ? "Changing it moves every store's subdomain and the redirect URI. Staff's passkeys stop working, as do those that customers made on a subdomain. It needs a super admin."
     : 'Stores get subdomains of it.'
   return (
     <>

@@ -55,7 +55,13 @@ export function ChoosePassword({ title, submit }: { title: string; submit: strin
   const [isDone, setDone] = useState(false)
   const token = queryValue('token')
   if (!token) return <IncompleteLink />
-  if (isDone) return <Finished title="Your password is set" text="You can sign in with it now." />
+  if (isDone)
+    return (
+      <Finished
+        title="Your password is set"
+        text="You can sign in with it now. Any passkeys that you had must be added again."
+      />
+    )
   return (
     <Frame
       title={title}

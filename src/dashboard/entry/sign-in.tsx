@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import type { Credentials, Me, StoreRef } from '../../client/index.ts'
+import type { Credentials, StoreRef } from '../../client/index.ts'
+import { resumeSignIn, ticketOf } from '../../client/methods.ts'
 import { SecondFactorField, secondFactorOf } from '../account/second-factor-field.tsx'
 import { api, user } from '../api.ts'
 import { area, storeCode } from '../place.ts'
@@ -12,10 +13,11 @@ import { hasCode } from '../ui/format.tsx'
 import { Enrolled } from './enrolled.tsx'
 import { Frame, Splash } from './frame.tsx'
 import { Onward } from './onward.tsx'
+import { PasskeyButton } from './passkey-button.tsx'
 
 type Answers = Pick<Credentials, 'store_code' | 'totp_code' | 'recovery_code'>
 /** One way of signing in. It is tried again with the answer to each question that the server asks. */
-type Attempt = (answers: Answers) => Promise<Me>
+type Attempt = (answers: Answers) => Promise<unknown>
 type Question = { attempt: Attempt; answers: Answers; stores?: Omit<StoreRef, 'id'>[] }
 
 const purposes = {
@@ -39,12 +41,15 @@ export function SignIn(): VNode {
 
   async function proceed(attempt: Attempt, answers: Answers = {}): Promise<void> {
     try {
-      await attempt(answers)
-      setQuestion(null)
+      // Autofill ends with null when its form gives way to a question.
+      if (await attempt(answers)) setQuestion(null)
     } catch (error) {
       const stores = hasCode(error, 'VALIDATION_ERROR') && (error.details.stores as Question['stores'])
-      if (stores) setQuestion({ attempt, answers, stores })
-      else if (hasCode(error, 'MFA_REQUIRED')) setQuestion({ attempt, answers })
+      // A password can be sent again. A passkey's answer cannot, so its sign-in goes on by ticket.
+      const ticket = ticketOf(error)
+      const again: Attempt = ticket ? (given) => resumeSignIn(api, ticket, given) : attempt
+      if (stores) setQuestion({ attempt: again, answers, stores })
+      else if (hasCode(error, 'MFA_REQUIRED')) setQuestion({ attempt: again, answers })
       else throw error
     }
   }
@@ -90,10 +95,11 @@ function FirstFactor({ proceed }: { proceed(attempt: Attempt): Promise<void> }):
           return proceed((answers) => api.signIn({ ...proof, ...answers }))
         }}
       >
-        <Field label="Email or username" name="username" autocomplete="username" />
+        <Field label="Email or username" name="username" autocomplete="username webauthn" />
         <Field label="Password" name="password" type="password" autocomplete="current-password" />
         <Check label="Remember me for 30 days" name="remember_me" />
       </Form>
+      <PasskeyButton proceed={proceed} />
     </Frame>
   )
 }

@@ -5,11 +5,11 @@ import { Button } from '../ui/button.tsx'
 import { Copyable } from '../ui/copy.tsx'
 import { confirmThen, FormDialog, openDialog } from '../ui/dialog.tsx'
 import { Field } from '../ui/fields.tsx'
-import { sentence, When } from '../ui/format.tsx'
+import { counted, sentence, When } from '../ui/format.tsx'
 import { List } from '../ui/list.tsx'
 import { Await, useLoad } from '../ui/load.tsx'
 import { Card, Page } from '../ui/page.tsx'
-import { Badge, Status } from '../ui/states.tsx'
+import { Badge, Notice, Status } from '../ui/states.tsx'
 import { act } from '../ui/toast.tsx'
 
 type Scope = { storeId?: string }
@@ -34,6 +34,9 @@ export function AddDomain({ storeId }: Scope): VNode {
       }}
     >
       <Field label="Domain" name="domain" placeholder="shop.example.com" />
+      <Notice>
+        Passkeys do not move with a store. Those that customers made at its other addresses will not work at this one.
+      </Notice>
     </FormDialog>
   )
   return (
@@ -48,11 +51,26 @@ export function DomainList({ storeId }: Scope): VNode {
   const instruct = (domain: Domain): void => openDialog(<Instructions storeId={storeId} domain={domain} />)
   const update = ({ id }: Domain, patch: { is_primary?: boolean; is_active?: boolean }): Promise<void> =>
     act(call('PUT /domains/:id', { id, ...patch }), 'Domain updated')
-  const remove = ({ id, domain }: Domain): void =>
+  const makePrimary = ({ id, domain }: Domain): void =>
+    openDialog(
+      <FormDialog
+        title={`Make ${domain} primary?`}
+        text="Passkeys that customers made at the store's other addresses do not work at this one. They sign in another way here, and can add a new passkey."
+        submit="Make primary"
+        done="Domain updated"
+        onSubmit={() => call('PUT /domains/:id', { id, is_primary: true })}
+      />,
+    )
+  const switchOff = ({ id, domain, passkey_count }: Domain): void =>
+    confirmThen(
+      { title: `Switch off ${domain}?`, text: lossOf(passkey_count), submit: 'Switch off', done: 'Domain updated' },
+      () => call('PUT /domains/:id', { id, is_active: false }),
+    )
+  const remove = ({ id, domain, passkey_count }: Domain): void =>
     confirmThen(
       {
         title: `Remove ${domain}?`,
-        text: 'Customers can no longer sign in there.',
+        text: lossOf(passkey_count),
         submit: 'Remove',
         done: 'Domain removed',
       },
@@ -83,6 +101,7 @@ export function DomainList({ storeId }: Scope): VNode {
               <Badge tone="warn">Waiting for DNS</Badge>
             ),
           Certificate: ({ ssl_status }) => <Certificate status={ssl_status} />,
+          Passkeys: ({ passkey_count }) => passkey_count.toLocaleString(),
           Added: ({ created_at }) => <When at={created_at} />,
         }}
         menu={(row) => [
@@ -91,17 +110,22 @@ export function DomainList({ storeId }: Scope): VNode {
           row.is_verified &&
             row.is_active && {
               label: row.is_primary ? 'Stop being primary' : 'Make primary',
-              run: () => update(row, { is_primary: !row.is_primary }),
+              run: () => (row.is_primary ? update(row, { is_primary: false }) : makePrimary(row)),
             },
           row.is_verified && {
             label: row.is_active ? 'Switch off' : 'Switch on',
-            run: () => update(row, { is_active: !row.is_active }),
+            run: () => (row.is_active ? switchOff(row) : update(row, { is_active: true })),
           },
           { label: 'Remove', isDangerous: true, run: () => remove(row) },
         ]}
       />
     </Card>
   )
+}
+
+function lossOf(passkeys: number): string {
+  const stranded = ` ${counted(passkeys, 'passkey')} made there will stop working, as a passkey cannot move to another domain.`
+  return `Customers can no longer sign in there.${passkeys > 0 ? stranded : ''}`
 }
 
 function Certificate({ status }: { status: string | null }): VNode {

@@ -1,11 +1,12 @@
 import type { VNode } from 'preact'
-import type { Language, Settings as StoreSettings } from '../../client/index.ts'
+import type { Language, SignInMethod, Settings as StoreSettings } from '../../client/index.ts'
 import { api, can, useMe } from '../api.ts'
 import { Check, Choices, Field, Select, TextArea } from '../ui/fields.tsx'
 import { Form, type FormProps, type Values } from '../ui/form.tsx'
 import { languageNames } from '../ui/format.tsx'
 import { Await, useLoad } from '../ui/load.tsx'
 import { Page, Section } from '../ui/page.tsx'
+import { SignInMethodFields } from './sign-in-methods.tsx'
 
 /** Each section saves only its own settings. */
 function saving(mayEdit: boolean | undefined, read: (values: Values) => Partial<StoreSettings>): FormProps {
@@ -55,6 +56,13 @@ export function Settings(): VNode {
                   value={settings.default_language}
                   options={[['', "The visitor's browser decides"], ...languages]}
                 />
+              </Form>
+            </Section>
+            <Section title="Customer sign-in" text="The ways in that your sign-in page offers.">
+              <Form
+                {...saving(mayEdit, ({ list }) => ({ sign_in_methods: list('sign_in_methods') as SignInMethod[] }))}
+              >
+                <SignInMethodFields offered={settings.sign_in_methods} />
               </Form>
             </Section>
             <Section title="Allowed origins" text="Other sites of yours that may sign customers in from the browser.">

@@ -30,6 +30,11 @@ export function fullName(person: { first_name: string | null; last_name: string 
 
 export function messageOf(error: unknown): string {
   if (error instanceof LintelError) return error.message
+  // What a browser throws when a passkey prompt ends without one.
+  const name = error instanceof DOMException && error.name
+  if (name === 'InvalidStateError') return 'This device already has a passkey for your account.'
+  if (name === 'NotAllowedError') return 'That was cancelled or did not finish. You can try again.'
+  if (name === 'SecurityError') return "Passkeys work only on the platform's own domain."
   return 'The server could not be reached. Check your connection and try again.'
 }
 
