@@ -126,6 +126,10 @@ describe('registering and signing in', () => {
     ['/login', '/login'],
     ['/login/code', '/login'],
     ['/login/recovery', '/login'],
+    ['/login/email', '/email-code'],
+    ['/login/email/code', '/login/email-code'],
+    ['/login/passkey', '/login/passkey'],
+    ['/login/provider', '/social'],
     ['/register', '/register'],
     ['/resend', '/resend-verification'],
     ['/forgot', '/password/forgot'],
@@ -261,8 +265,19 @@ describe('the account', () => {
   })
 
   test('the largest pages stay under 30 KB', async () => {
-    const { host, owner } = await newStore()
-    await owner.put('/settings', { name: '店'.repeat(100), default_language: 'de' })
+    const { host, owner, admin, platform_ids } = await newStore()
+    const sign_in_methods = ['password', 'email_code', 'passkey', 'social']
+    await owner.put('/settings', { name: '店'.repeat(100), default_language: 'de', sign_in_methods })
+    for (let count = 0; count < 10; count++) {
+      const provider = {
+        preset: 'google',
+        code: `${count}`.padEnd(50, 'a'),
+        name: '店'.repeat(100),
+        client_id: 'a',
+        client_secret: 'b',
+      }
+      expect(await admin.post(`/platforms/${platform_ids[0]}/identity-providers`, provider)).toSucceed(201)
+    }
     const links = ['instagram', 'facebook', 'x', 'tiktok', 'youtube', 'pinterest', 'linkedin'].map((name) => [
       name,
       'https://example.org/'.padEnd(300, 'a'),

@@ -8,6 +8,7 @@ import { presets } from '../src/themes/presets.ts'
 import { cssVariables } from '../src/themes/variables.ts'
 import { call } from './support/http.ts'
 import { api, mailTo, newCustomer, newStore, signIn } from './support/people.ts'
+import { query } from './support/runtime.ts'
 import { visitor } from './support/visitor.ts'
 
 const PNG = Uint8Array.fromBase64(
@@ -108,6 +109,8 @@ test("images are checked, served by the store's own host, and removed", async ()
   expect(file.headers.get('Cache-Control')).toContain('immutable')
   expect((await call('GET', host + first)).headers.get('Cache-Control')).toBe('no-store')
   expect((await call('GET', `acme.test${logo}`)).status).toBe(404)
+  await query`delete from theme_images where slot = 'logo'`
+  expect((await call('GET', host + logo)).bytes, 'is served from the cache').toEqual(PNG)
 
   expect((await visitor(`localhost/stores/${code}`).get('/login')).text).toContain(`src="/stores/${code}${logo}"`)
   await owner.put('/theme', { preset: 'modern' })

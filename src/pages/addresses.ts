@@ -5,6 +5,7 @@ import type { Notice } from './words/index.ts'
 
 export const ACCOUNT_PATH = '/storefront/account'
 export const AUTH_API = '/api/v1/storefront/auth'
+export const SCRIPT_PATH = '/storefront/passkeys.js'
 /** Once encoded. A page repeats it in several links, and must stay under 30 KB. */
 const MAX_NEXT = 1200
 
@@ -13,6 +14,7 @@ export interface PageQuery {
   token?: string
   notice?: Notice
   lang?: string
+  id?: string
 }
 
 export function withQuery(path: string, query: PageQuery): string {
@@ -52,8 +54,8 @@ export function nextOf(c: Exchange): string | undefined {
 
 /** The request's own address, with only the parameters that pages carry along. */
 export function currentUrl(c: Exchange, extra: PageQuery = {}): string {
-  const token = /^[\w-]{1,100}$/.exec(c.req.query('token') ?? '')?.[0]
-  return withQuery(new URL(c.req.url).pathname, { token, next: nextOf(c), ...extra })
+  const [token, id] = ['token', 'id'].map((name) => /^[\w-]{1,100}$/.exec(c.req.query(name) ?? '')?.[0])
+  return withQuery(new URL(c.req.url).pathname, { token, id, next: nextOf(c), ...extra })
 }
 
 export function customCssPath(css: string): string {

@@ -2,16 +2,24 @@ import { passwordFault } from '../accounts/password-policy.ts'
 import type { ApiError, FieldError } from '../errors.ts'
 import { email } from '../fields.ts'
 import type { FormState, Visit } from './visit.ts'
-import type { Words } from './words/index.ts'
+import { lookUp, type Words } from './words/index.ts'
 
 /** Puts a refusal beside the field that caused it, if one did, in the visitor's language. */
 export function explain({ t, form: { values }, principal }: Visit, error: ApiError): FormState {
+  if ('credential' in values && ['VALIDATION_ERROR', 'INVALID_CREDENTIALS'].includes(error.code)) {
+    return { values, faults: {}, refusal: error, wording: t.passkeys.refused }
+  }
+  if (error.code === 'SOCIAL_SIGN_IN_FAILED') {
+    return { values, faults: {}, refusal: error, wording: lookUp(t.social.reasons, String(error.details.reason)) }
+  }
   if (error.code === 'VALIDATION_ERROR') {
     const fields = (error.details.validation_errors as FieldError[]).map(({ field }) => field)
     const faults = Object.fromEntries(fields.map((field) => [field, faultIn(t, field, values[field] ?? '')]))
     return { values, faults, refusal: Object.values(faults).includes(t.faults.invalid) ? error : undefined }
   }
-  if (error.code === 'INVALID_MFA_CODE') return { values, faults: { code: t.errors.INVALID_MFA_CODE } }
+  if (error.code === 'INVALID_MFA_CODE' || error.code === 'INVALID_EMAIL_CODE') {
+    return { values, faults: { code: t.errors[error.code] } }
+  }
   if (error.code === 'INVALID_CREDENTIALS' && principal && 'current_password' in values) {
     return { values, faults: { current_password: t.faults.wrongPassword } }
   }
@@ -23,5 +31,5 @@ function faultIn({ faults }: Words, field: string, value: string): string {
   if (value.trim() === '') return faults.required
   if (field === 'email') return email.safeParse(value).success ? faults.sameEmail : faults.email
   if (field.endsWith('password')) return faults[passwordFault(value) ?? 'too_long']
-  return field.endsWith('_name') ? faults.name : faults.invalid
+  return field.endsWith('name') ? faults.name : faults.invalid
 }

@@ -6,28 +6,39 @@ import { storeByCode } from '../tenancy/directory.ts'
 import { isCode } from '../tenancy/hostnames.ts'
 import type { Site } from '../tenancy/site.ts'
 import { devicesPage } from './account/devices.tsx'
+import { newPasskeyPages } from './account/new-passkey.tsx'
+import { passkeyPages } from './account/passkeys.tsx'
 import { privacyPages } from './account/privacy.tsx'
 import { profilePages } from './account/profile.tsx'
 import { securityPages } from './account/security.tsx'
 import { twoStepPages } from './account/two-step.tsx'
-import { ACCOUNT_PATH, withQuery } from './addresses.ts'
+import { ACCOUNT_PATH, SCRIPT_PATH, withQuery } from './addresses.ts'
+import { emailCodePages } from './entry/email-code.tsx'
 import { linkPages } from './entry/links.tsx'
+import { passkeySignInPage } from './entry/passkey.ts'
 import { requestPages } from './entry/requests.tsx'
 import { secondStepPages } from './entry/second-step.tsx'
 import { signInPages } from './entry/sign-in.tsx'
+import { socialPages } from './entry/social.tsx'
 import { errorPage, isStorefront } from './error-page.tsx'
 import { landingPage } from './landing.tsx'
 import { mountPage, type Page } from './page.ts'
+import { passkeyScript } from './passkey-script.ts'
 import { renewOrSignIn } from './renewal.ts'
 import { customStylesheet, themeImage } from './theme-files.ts'
 
 export const pages: Page[] = [
   ...signInPages,
+  ...emailCodePages,
+  passkeySignInPage,
+  ...socialPages,
   ...secondStepPages,
   ...requestPages,
   ...linkPages,
   ...profilePages,
   ...securityPages,
+  ...passkeyPages,
+  ...newPasskeyPages,
   ...twoStepPages,
   devicesPage,
   ...privacyPages,
@@ -35,6 +46,7 @@ export const pages: Page[] = [
 
 export function mountPages(app: Hono<AppEnv>): void {
   for (const page of pages) mountPage(app, page)
+  app.get(SCRIPT_PATH, passkeyScript)
   app.get('/storefront/theme/custom.css', customStylesheet)
   app.get('/storefront/theme/:slot', themeImage)
 }

@@ -1,13 +1,17 @@
+import { Buffer } from 'node:buffer'
+import { found } from '../errors.ts'
 import type { Exchange } from '../http/env.ts'
 import { storeAt } from '../tenancy/site.ts'
-import { imageFile, slotNamed } from '../themes/images.ts'
+import { imageFile, imagePath, slotNamed } from '../themes/images.ts'
 import { themeOf } from '../themes/presets.ts'
 import { customCssPath } from './addresses.ts'
+
+const FOR_GOOD = 'public, max-age=31536000, immutable'
 
 /** A file's address names its version, so it may be kept for good, but only if that version is the one served. */
 function cacheRule(c: Exchange, currentPath: string | null): string {
   const isCurrent = currentPath === `${c.req.path}?v=${c.req.query('v')}`
-  return isCurrent ? 'public, max-age=31536000, immutable' : 'no-store'
+  return isCurrent ? FOR_GOOD : 'no-store'
 }
 
 /** A file of its own, so that there is no `<style>` element to break out of. */
@@ -19,10 +23,20 @@ export function customStylesheet(c: Exchange): Response {
   })
 }
 
+/** Cloudflare does not cache a Worker's replies by itself, and each image would be read from the database. */
 export async function themeImage(c: Exchange): Promise<Response> {
-  const store = storeAt(c.get('site'))
+  const [ctx, store] = [c.get('ctx'), storeAt(c.get('site'))]
   const slot = slotNamed(c.req.param('slot') ?? '')
-  const file = await imageFile(c.get('ctx'), store.id, slot)
-  file.headers.set('Cache-Control', cacheRule(c, themeOf(store).images[slot]))
-  return file
+  const path = found(themeOf(store).images[slot], 'ROUTE_NOT_FOUND')
+  const key = new URL(`${path}&store=${store.id}`, c.req.url).href
+
+  const cached = await caches.default.match(key)
+  const file = cached ?? (await imageFile(ctx, store.id, slot))
+  const bytes = await file.arrayBuffer()
+  const type = { 'Content-Type': file.headers.get('Content-Type') ?? '' }
+  // The store may have been read before a new image was uploaded.
+  const isAsNamed = cached !== undefined || imagePath(slot, Buffer.from(bytes).toString('base64')) === path
+  if (!cached && isAsNamed)
+    ctx.defer(caches.default.put(key, new Response(bytes, { headers: { ...type, 'Cache-Control': FOR_GOOD } })))
+  return c.body(bytes, 200, { ...type, 'Cache-Control': cacheRule(c, isAsNamed ? path : null) })
 }

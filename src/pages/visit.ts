@@ -15,6 +15,8 @@ export interface FormState {
   faults: Record<string, string>
   /** A refusal that is no one field's fault. */
   refusal?: ApiError
+  /** What to say about it, where its code alone does not tell. */
+  wording?: string
 }
 
 /** What a page is given. */

@@ -26,14 +26,18 @@ function isImage(storeId: string, slot: ImageSlot): SQL | undefined {
   return and(eq(themeImages.storeId, storeId), eq(themeImages.slot, slot))
 }
 
+/** The address names the content, so what is served there never changes. */
+export function imagePath(slot: ImageSlot, base64: string): string {
+  return `/storefront/theme/${slot}?v=${fingerprint(base64).slice(0, 12)}`
+}
+
 export function setImage(ctx: Context, storeId: string, slot: ImageSlot, bytes: Uint8Array): Promise<Theme> {
   const file = Buffer.from(bytes)
   const mediaType = imageTypes.find((type) => signatures[type].test(file.toString('hex', 0, 12)))
   if (!mediaType) throw invalidField('body', 'Must be a PNG, JPEG, WebP, GIF or ICO file')
 
   const base64 = file.toString('base64')
-  const path = `/storefront/theme/${slot}?v=${fingerprint(base64).slice(0, 12)}`
-  return mergeIntoTheme(ctx, storeId, { images: { [slot]: path } }, [
+  return mergeIntoTheme(ctx, storeId, { images: { [slot]: imagePath(slot, base64) } }, [
     ctx.db.delete(themeImages).where(isImage(storeId, slot)),
     ctx.db.insert(themeImages).values({ storeId, slot, mediaType, base64 }),
   ])

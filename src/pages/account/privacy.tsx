@@ -1,13 +1,11 @@
-import * as z from 'zod'
 import { customer } from '../../access/rules.ts'
 import { eraseOwnAccount, exportOwnData } from '../../accounts/own-data.ts'
-import { givenPassword } from '../../accounts/password-policy.ts'
 import { clearSessionCookies } from '../../http/cookies.ts'
 import { goTo, pageUrl } from '../addresses.ts'
 import { page } from '../page.ts'
-import { ConfirmPassword, Form } from '../ui/forms.tsx'
 import { accountPage } from '../ui/frames.tsx'
 import { Row, RowLink } from '../ui/parts.tsx'
+import { ConfirmedForm, confirmation, confirming } from './confirming.tsx'
 
 export const privacyPages = [
   page({
@@ -47,14 +45,13 @@ export const privacyPages = [
         visit,
         'privacy',
         { title: visit.t.privacy.erase, lead: visit.t.privacy.eraseLead },
-        <Form visit={visit} submit={visit.t.privacy.confirm} cancelTo="/privacy" isRisky>
-          <ConfirmPassword visit={visit} email={visit.principal.email} />
-        </Form>,
+        <ConfirmedForm visit={visit} submit={visit.t.privacy.confirm} cancelTo="/privacy" isRisky />,
       ),
     form: {
-      fields: z.object({ current_password: givenPassword }),
-      async submit({ c, ctx, principal }, input) {
-        await eraseOwnAccount(ctx, principal, input.current_password)
+      fields: confirming,
+      async submit(visit, input) {
+        const { c, ctx, principal } = visit
+        await eraseOwnAccount(ctx, principal, confirmation(visit, input))
         clearSessionCookies(c, 'storefront')
         return goTo(c, '/login', { notice: 'deleted' })
       },

@@ -2,14 +2,14 @@ import * as z from 'zod'
 import { customer } from '../../access/rules.ts'
 import { updateProfile } from '../../accounts/accounts.ts'
 import { requestEmailChange } from '../../accounts/email-changes.ts'
-import { givenPassword } from '../../accounts/password-policy.ts'
 import { email, language, personName } from '../../fields.ts'
 import { currentUrl, goTo, pageUrl } from '../addresses.ts'
 import { page } from '../page.ts'
-import { ConfirmPassword, EmailField, Form, NameFields } from '../ui/forms.tsx'
+import { EmailField, NameFields } from '../ui/forms.tsx'
 import { accountPage } from '../ui/frames.tsx'
 import { Row, RowLink } from '../ui/parts.tsx'
 import { wordsIn } from '../words/index.ts'
+import { ConfirmedForm, confirmation, confirming } from './confirming.tsx'
 
 const profile = page({
   path: '',
@@ -74,15 +74,15 @@ const emailChange = page({
       visit,
       'profile',
       visit.t.email,
-      <Form visit={visit} submit={visit.t.forgot.submit} cancelTo="">
+      <ConfirmedForm visit={visit} submit={visit.t.forgot.submit} cancelTo="">
         <EmailField visit={visit} isNew />
-        <ConfirmPassword visit={visit} email={visit.principal.email} />
-      </Form>,
+      </ConfirmedForm>,
     ),
   form: {
-    fields: z.object({ email, current_password: givenPassword }),
-    async submit({ c, ctx, door, principal }, input) {
-      await requestEmailChange(ctx, door, principal, { email: input.email, password: input.current_password })
+    fields: confirming.extend({ email }),
+    async submit(visit, input) {
+      const { c, ctx, door, principal } = visit
+      await requestEmailChange(ctx, door, principal, { email: input.email, password: confirmation(visit, input) })
       return goTo(c, '', { notice: 'email_sent' })
     },
   },

@@ -1,30 +1,71 @@
-import * as z from 'zod'
 import { customer } from '../../access/rules.ts'
+import { isOffered } from '../../accounts/accounts.ts'
 import { changePassword } from '../../accounts/password-changes.ts'
-import { givenPassword, newPassword } from '../../accounts/password-policy.ts'
+import { newPassword } from '../../accounts/password-policy.ts'
 import { setDeviceCookie } from '../../http/cookies.ts'
+import { type IdentityView, listIdentities, unlinkIdentity } from '../../methods/identities.ts'
+import { listPasskeys } from '../../methods/passkeys.ts'
 import { goTo, pageUrl } from '../addresses.ts'
 import { page } from '../page.ts'
-import { ConfirmPassword, Form, NewPasswordField } from '../ui/forms.tsx'
+import type { Markup } from '../ui/document.tsx'
+import { NewPasswordField } from '../ui/forms.tsx'
 import { accountPage } from '../ui/frames.tsx'
-import { Row, RowLink } from '../ui/parts.tsx'
+import { dayIn, Row, RowLink, shortened } from '../ui/parts.tsx'
+import type { Visit } from '../visit.ts'
+import { ConfirmedForm, confirmation, confirming } from './confirming.tsx'
 
-/** One row for each way of signing in. */
+const IDENTITIES_SHOWN = 15
+
+function Identity({ visit: { c, t, door }, identity }: { visit: Visit; identity: IdentityView }): Markup {
+  return (
+    <Row
+      title={shortened(identity.provider_name)}
+      badge={<span class="badge on">{t.social.linked}</span>}
+      text={t.social.since(dayIn(door.language, identity.created_at))}
+    >
+      <RowLink href={pageUrl(c, '/unlink', { id: identity.id })} label={t.social.unlink} />
+    </Row>
+  )
+}
+
+/** One row for each way of signing in. Passkeys and identities stay listed when a store stops offering them. */
 const security = page({
   path: '/security',
   access: customer,
-  show(visit) {
-    const { c, t } = visit
-    const { hasMfa } = visit.principal
+  async show(visit) {
+    const { c, ctx, t, door, principal } = visit
+    const { hasMfa, hasPassword } = principal
+    const [passkeys, identities] = await Promise.all([
+      listPasskeys(ctx, principal.id),
+      listIdentities(ctx, principal.id),
+    ])
     const badge = <span class={hasMfa ? 'badge on' : 'badge'}>{hasMfa ? t.twoStep.on : t.twoStep.off}</span>
     return accountPage(
       visit,
       'security',
       t.security,
       <ul>
-        <Row title={t.fields.password} text={t.security.passwordLead}>
-          <RowLink href={pageUrl(c, '/password')} label={t.change} />
-        </Row>
+        {isOffered(door, 'password') && (
+          <Row title={t.fields.password} text={hasPassword ? t.security.passwordLead : t.firstPassword.none}>
+            <RowLink href={pageUrl(c, '/password')} label={hasPassword ? t.change : t.firstPassword.title} />
+          </Row>
+        )}
+        {(isOffered(door, 'passkey') || passkeys.length > 0) && (
+          <Row
+            title={t.passkeys.title}
+            badge={passkeys.length > 0 && <span class="badge on">{passkeys.length}</span>}
+            text={t.passkeys.about}
+          >
+            {passkeys.length > 0 ? (
+              <RowLink href={pageUrl(c, '/passkeys')} label={t.passkeys.manage} />
+            ) : (
+              <RowLink href={pageUrl(c, '/passkeys/new')} label={t.passkeys.add} />
+            )}
+          </Row>
+        )}
+        {identities.slice(0, IDENTITIES_SHOWN).map((identity) => (
+          <Identity visit={visit} identity={identity} />
+        ))}
         <Row title={t.twoStep.title} badge={badge} text={t.twoStep.about}>
           <RowLink
             href={pageUrl(c, hasMfa ? '/two-step/off' : '/two-step')}
@@ -36,26 +77,54 @@ const security = page({
   },
 })
 
-const passwordChange = page({
-  path: '/password',
+const unlinking = page({
+  path: '/unlink',
   access: customer,
-  show: (visit) =>
-    accountPage(
+  async show(visit) {
+    const { c, ctx, t, principal } = visit
+    const identity = (await listIdentities(ctx, principal.id)).find(({ id }) => id === c.req.query('id'))
+    if (!identity) return goTo(c, '/security')
+    return accountPage(
       visit,
       'security',
-      visit.t.password,
-      <Form visit={visit} submit={visit.t.reset.submit} cancelTo="/security">
-        <ConfirmPassword visit={visit} email={visit.principal.email} />
-        <NewPasswordField visit={visit} />
-      </Form>,
-    ),
+      { title: identity.provider_name, lead: t.social.unlinkLead },
+      <ConfirmedForm visit={visit} submit={t.social.unlink} cancelTo="/security" isRisky />,
+    )
+  },
   form: {
-    fields: z.object({ current_password: givenPassword, password: newPassword }),
-    async submit({ c, ctx, door, principal }, input) {
-      setDeviceCookie(c, 'storefront', await changePassword(ctx, door, principal, input))
-      return goTo(c, '/security', { notice: 'password_set' })
+    fields: confirming,
+    async submit(visit, input) {
+      const { c, ctx, door, principal } = visit
+      await unlinkIdentity(ctx, door, principal, c.req.query('id') ?? '', confirmation(visit, input))
+      return goTo(c, '/security', { notice: 'unlinked' })
     },
   },
 })
 
-export const securityPages = [security, passwordChange]
+const passwordChange = page({
+  path: '/password',
+  access: customer,
+  needs: 'password',
+  show(visit) {
+    const { t, principal } = visit
+    return accountPage(
+      visit,
+      'security',
+      { title: principal.hasPassword ? t.password.title : t.firstPassword.title, lead: t.password.lead },
+      <ConfirmedForm visit={visit} submit={t.reset.submit} cancelTo="/security">
+        <NewPasswordField visit={visit} />
+      </ConfirmedForm>,
+    )
+  },
+  form: {
+    fields: confirming.extend({ password: newPassword }),
+    async submit(visit, input) {
+      const { c, ctx, door, principal } = visit
+      const change = { password: input.password, current_password: confirmation(visit, input) }
+      setDeviceCookie(c, 'storefront', await changePassword(ctx, door, principal, change))
+      return goTo(c, '/security', { notice: principal.hasPassword ? 'password_set' : 'password_added' })
+    },
+  },
+})
+
+export const securityPages = [security, unlinking, passwordChange]

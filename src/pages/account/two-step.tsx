@@ -1,16 +1,16 @@
 import * as z from 'zod'
 import type { CustomerPrincipal } from '../../access/principal.ts'
 import { customer } from '../../access/rules.ts'
-import { givenPassword } from '../../accounts/password-policy.ts'
 import { totpUri } from '../../accounts/totp.ts'
 import { beginEnrolment, confirmEnrolment, disableTotp } from '../../accounts/totp-enrolment.ts'
 import { line } from '../../fields.ts'
 import { goTo, pageUrl } from '../addresses.ts'
 import { page } from '../page.ts'
-import { CodeField, ConfirmPassword, Form } from '../ui/forms.tsx'
+import { CodeField, Form } from '../ui/forms.tsx'
 import { accountPage } from '../ui/frames.tsx'
 import { QrCode } from '../ui/qr-code.tsx'
 import type { Visit } from '../visit.ts'
+import { ConfirmedForm, confirmation, confirming } from './confirming.tsx'
 
 type Reply = Response | Promise<Response>
 
@@ -70,19 +70,15 @@ function passwordStep(visit: Visit<CustomerPrincipal>, isTurningOff: boolean): R
   return accountPage(
     visit,
     'security',
-    { title: t.twoStep.title, lead: isTurningOff ? t.twoStep.turnOffLead : t.twoStep.setUpLead },
-    <Form
+    { title: t.twoStep.title, lead: isTurningOff ? t.twoStep.turnOffLead : t.twoStep.about },
+    <ConfirmedForm
       visit={visit}
       submit={isTurningOff ? t.twoStep.turnOff : t.continue}
       cancelTo="/security"
       isRisky={isTurningOff}
-    >
-      <ConfirmPassword visit={visit} email={principal.email} />
-    </Form>,
+    />,
   )
 }
-
-const passwordOnly = z.object({ current_password: givenPassword })
 
 export const twoStepPages = [
   page({
@@ -90,9 +86,9 @@ export const twoStepPages = [
     access: customer,
     show: (visit) => passwordStep(visit, false),
     form: {
-      fields: passwordOnly,
+      fields: confirming,
       async submit(visit, input) {
-        const { secret } = await beginEnrolment(visit.ctx, visit.door, visit.principal, input.current_password)
+        const { secret } = await beginEnrolment(visit.ctx, visit.door, visit.principal, confirmation(visit, input))
         return scanStep(visit, secret)
       },
     },
@@ -117,9 +113,10 @@ export const twoStepPages = [
     access: customer,
     show: (visit) => passwordStep(visit, true),
     form: {
-      fields: passwordOnly,
-      async submit({ c, ctx, door, principal }, input) {
-        await disableTotp(ctx, door, principal, { password: input.current_password })
+      fields: confirming,
+      async submit(visit, input) {
+        const { c, ctx, door, principal } = visit
+        await disableTotp(ctx, door, principal, { password: confirmation(visit, input) })
         return goTo(c, '/security', { notice: 'two_step_off' })
       },
     },

@@ -85,6 +85,7 @@ export const linkPages = [
   page({
     path: '/reset',
     access: anyone,
+    needs: 'password',
     show: showing('reset_password', '/forgot', (visit, { account }) =>
       entryPage(
         visit,

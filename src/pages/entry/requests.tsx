@@ -43,6 +43,7 @@ export function BackToSignIn({ visit: { c, t } }: { visit: Visit }): Markup {
 const registration = page({
   path: '/register',
   access: anyone,
+  needs: 'password',
   show(visit) {
     const { c, t } = visit
     return entryPage(
@@ -86,6 +87,7 @@ function linkRequest({ name, limitedAs, sentPage, send }: LinkRequest): Page {
   return page({
     path: `/${name}`,
     access: anyone,
+    needs: 'password',
     show: (visit) =>
       entryPage(
         visit,
@@ -112,6 +114,7 @@ function sent(path: string, about: 'verify' | 'reset', againAt: string): Page {
   return page({
     path,
     access: anyone,
+    needs: 'password',
     show(visit) {
       const { c, t } = visit
       return entryPage(

@@ -1,11 +1,11 @@
 import { getCookie } from 'hono/cookie'
 import * as z from 'zod'
 import { anyone } from '../../access/rules.ts'
-import { ApiError } from '../../errors.ts'
+import { isFailure } from '../../errors.ts'
 import { line } from '../../fields.ts'
 import { writeCookie } from '../../http/cookies.ts'
 import { handOver } from '../../http/tokens.ts'
-import { auditingFailure, openSession, type SignedIn } from '../../sessions/sign-in.ts'
+import { auditingFailure, openSession, type Proven, type SignInOptions } from '../../sessions/sign-in.ts'
 import { type Halfway, readTicket, TICKET_LIFETIME, writeTicket } from '../../sessions/tickets.ts'
 import { SECOND } from '../../time.ts'
 import { ACCOUNT_PATH, goTo, nextOf, pageUrl } from '../addresses.ts'
@@ -16,16 +16,14 @@ import type { Visit } from '../visit.ts'
 
 const TICKET = { name: 'sign_in_ticket', path: ACCOUNT_PATH }
 
-/**
- * Where every way of signing in by page ends: at `next` with the cookies set, or at the second step.
- * `halfway` is what to resume if `signIn` turns out to need a second factor.
- */
-export async function finishSignIn(visit: Visit, signIn: Promise<SignedIn>, halfway?: Halfway): Promise<Response> {
+/** Where every way of signing in by page ends: at `next` with the cookies set, or at the second step. */
+export async function finishSignIn(visit: Visit, proven: Proven, options: SignInOptions = {}): Promise<Response> {
   const { c, ctx, door } = visit
   try {
-    await handOver(c, await signIn)
+    await handOver(c, await auditingFailure(ctx, door, proven, () => openSession(ctx, door, proven, options)))
   } catch (error) {
-    if (!(halfway && error instanceof ApiError && error.code === 'MFA_REQUIRED')) throw error
+    if (!isFailure(error, 'MFA_REQUIRED')) throw error
+    const halfway = { account: proven.account, method: proven.method, rememberMe: options.remember_me ?? false }
     writeCookie(c, TICKET, await writeTicket(ctx, door, halfway), TICKET_LIFETIME / SECOND)
     return goTo(c, '/login/code', { next: nextOf(c) })
   }
@@ -73,14 +71,9 @@ function secondStep(factor: 'totp_code' | 'recovery_code'): Page {
       limitedAs: '/login',
       fields: z.object({ code: line(100).min(1) }),
       async submit(visit, { code }) {
-        const { ctx, door } = visit
         const halfway = await resume(visit)
         if (!halfway) return startAgain(visit)
-        const options = { [factor]: code, remember_me: halfway.rememberMe }
-        return finishSignIn(
-          visit,
-          auditingFailure(ctx, door, halfway, () => openSession(ctx, door, halfway, options)),
-        )
+        return finishSignIn(visit, halfway, { [factor]: code, remember_me: halfway.rememberMe })
       },
     },
   })

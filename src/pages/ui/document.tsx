@@ -10,8 +10,8 @@ import { themeOf } from '../../themes/presets.ts'
 import type { Theme } from '../../themes/schema.ts'
 import { cssVariables, logoOn } from '../../themes/variables.ts'
 import type { Language } from '../../vocabulary.ts'
-import { customCssPath } from '../addresses.ts'
-import { styles } from './styles.ts'
+import { customCssPath, SCRIPT_PATH } from '../addresses.ts'
+import { accountStyles, styles } from './styles.ts'
 
 export type Markup = JSX.Element
 
@@ -28,18 +28,27 @@ export interface Document {
   language: Language
   title: string
   isWide?: boolean
+  /** Loads the pages' one script. */
+  usesPasskeys?: boolean
   body: Child
 }
 
-/** Answers with a whole page, under a policy that allows no script, and nothing from another origin. */
+/** Answers with a whole page, under a policy that allows no script but that for passkeys, and nothing from another origin. */
 export function renderDocument(c: Exchange, document: Document): Response | Promise<Response> {
-  const { owner, language, title, isWide, body } = document
+  const { owner, language, title, isWide, usesPasskeys, body } = document
   const theme = themeOf(owner.store)
-  const css = stylesheetOf(theme)
+  const css = variablesOf(theme) + (isWide ? accountStyles : styles)
   // Browsers hold the redirect that follows a form to `form-action` too.
   const ownOrigins = owner.store ? storefrontOrigins(c.get('ctx').config, c.get('site')) : []
+  const script = owner.prefix + SCRIPT_PATH
+  const scripting = [
+    `script-src ${new URL(script, c.req.url)}`,
+    "connect-src 'self'",
+    "require-trusted-types-for 'script'",
+  ]
   const policy = [
     "default-src 'none'",
+    ...(usesPasskeys ? scripting : []),
     `style-src 'sha256-${createHash('sha256').update(css).digest('base64')}'${theme.custom_css && " 'self'"}`,
     "img-src 'self' data:",
     ["form-action 'self'", ...ownOrigins].join(' '),
@@ -62,6 +71,7 @@ export function renderDocument(c: Exchange, document: Document): Response | Prom
           <link rel="icon" href={images.favicon ? owner.prefix + images.favicon : plainIcon(theme)} />
           <style>{raw(css)}</style>
           {customCss && <link rel="stylesheet" href={owner.prefix + customCssPath(customCss)} />}
+          {usesPasskeys && <script type="module" src={script} />}
         </head>
         <body class={`style-${layout.style} header-${layout.header}${isWide ? ' wide' : ''}`}>{body}</body>
       </html>
@@ -70,9 +80,9 @@ export function renderDocument(c: Exchange, document: Document): Response | Prom
 }
 
 /** No text of a merchant's is in it: colours are six hexadecimal digits, and the rest are choices from lists. */
-function stylesheetOf(theme: Theme): string {
+function variablesOf(theme: Theme): string {
   const variables = Object.entries(cssVariables(theme)).map(([name, value]) => `${name}:${value}`)
-  return `:root{color-scheme:${isDark(theme.colors.background) ? 'dark' : 'light'};${variables.join(';')}}${styles}`
+  return `:root{color-scheme:${isDark(theme.colors.background) ? 'dark' : 'light'};${variables.join(';')}}`
 }
 
 function plainIcon({ colors }: Theme): string {

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { currentUrl, pageUrl } from '../addresses.ts'
+import { currentUrl, nextOf, pageUrl } from '../addresses.ts'
 import type { Visit } from '../visit.ts'
 import type { Markup } from './document.tsx'
 
@@ -9,7 +9,7 @@ const MAX_ECHOED = 254
 type Input = JSX.IntrinsicElements['input']
 type Of = { visit: Visit }
 
-interface FormProps extends Of {
+export interface FormProps extends Of {
   submit: string
   /** The account page that takes the form, if not this one. */
   action?: string
@@ -27,7 +27,7 @@ export function Form({ visit: { c, t }, submit, action, cancelTo, isRisky, child
     </button>
   )
   return (
-    <form method="post" action={action ? pageUrl(c, action) : currentUrl(c)} novalidate>
+    <form method="post" action={action ? pageUrl(c, action, { next: nextOf(c) }) : currentUrl(c)} novalidate>
       {children}
       {cancelTo === undefined ? (
         button
@@ -77,10 +77,17 @@ export function Field({ visit: { form }, name, label, hint, initial, input }: Fi
   )
 }
 
-export function EmailField({ visit, isNew }: Of & { isNew?: boolean }): Markup {
+export function EmailField({
+  visit,
+  isNew,
+  offersPasskeys,
+}: Of & { isNew?: boolean; offersPasskeys?: boolean }): Markup {
   const { email, newEmail } = visit.t.fields
-  const input: Input = { type: 'email', autocomplete: isNew ? 'email' : 'username', required: true }
-  return <Field visit={visit} name="email" label={isNew ? newEmail : email} input={input} />
+  const autocomplete = isNew ? 'email' : offersPasskeys ? 'username webauthn' : 'username'
+  const input: Input = { type: 'email', autocomplete, required: true }
+  // Someone who is signing in again need not type it.
+  const initial = !isNew && visit.principal?.type === 'customer' ? visit.principal.email : undefined
+  return <Field visit={visit} name="email" label={isNew ? newEmail : email} initial={initial} input={input} />
 }
 
 export function NameFields({ visit, first, last }: Of & { first?: string | null; last?: string | null }): Markup {
@@ -106,13 +113,12 @@ export function AccountHint({ email }: { email: string }): Markup {
 
 export const currentPassword: Input = { type: 'password', autocomplete: 'current-password', required: true }
 
-/** Asks someone who is signed in for their password again. */
-export function ConfirmPassword({ visit, email }: Of & { email: string }): Markup {
+export function RememberMe({ visit: { t, form } }: Of): Markup {
   return (
-    <>
-      <AccountHint email={email} />
-      <Field visit={visit} name="current_password" label={visit.t.fields.currentPassword} input={currentPassword} />
-    </>
+    <label class="check">
+      <input type="checkbox" name="remember_me" checked={'remember_me' in form.values} />
+      {t.signIn.remember}
+    </label>
   )
 }
 

@@ -13,6 +13,7 @@ type Reply = Response | Promise<Response>
 export interface Titles {
   title: string
   lead?: string
+  usesPasskeys?: boolean
 }
 
 function ownerOf({ store, door }: Visit): Owner {
@@ -20,7 +21,11 @@ function ownerOf({ store, door }: Visit): Owner {
 }
 
 /** The frame of the pages that come before signing in: one narrow card, and the banner if there is one. */
-export function entryPage(visit: Visit, { title, lead, icon }: Titles & { icon?: IconName }, content: Child): Reply {
+export function entryPage(
+  visit: Visit,
+  { title, lead, icon, usesPasskeys }: Titles & { icon?: IconName },
+  content: Child,
+): Reply {
   const owner = ownerOf(visit)
   const { images, layout } = themeOf(visit.store)
   const banner = images.banner && owner.prefix + images.banner
@@ -44,14 +49,19 @@ export function entryPage(visit: Visit, { title, lead, icon }: Titles & { icon?:
       </div>
     </>
   )
-  return renderDocument(visit.c, { owner, language: visit.door.language, title, body })
+  return renderDocument(visit.c, { owner, language: visit.door.language, title, body, usesPasskeys })
 }
 
 const tabs = { profile: '', security: '/security', devices: '/devices', privacy: '/privacy' }
 type Tab = keyof typeof tabs
 
 /** The frame of a signed-in customer's pages. */
-export function accountPage(visit: Visit<CustomerPrincipal>, tab: Tab, { title, lead }: Titles, content: Child): Reply {
+export function accountPage(
+  visit: Visit<CustomerPrincipal>,
+  tab: Tab,
+  { title, lead, usesPasskeys }: Titles,
+  content: Child,
+): Reply {
   const { c, t, principal } = visit
   const owner = ownerOf(visit)
   const name = [principal.firstName, principal.lastName].filter(Boolean).join(' ')
@@ -83,7 +93,7 @@ export function accountPage(visit: Visit<CustomerPrincipal>, tab: Tab, { title, 
       <Footer visit={visit} />
     </div>
   )
-  return renderDocument(c, { owner, language: visit.door.language, title, body, isWide: true })
+  return renderDocument(c, { owner, language: visit.door.language, title, body, usesPasskeys, isWide: true })
 }
 
 function Messages({ visit: { c, t, form } }: { visit: Visit }): Markup | null {
@@ -96,7 +106,7 @@ function Messages({ visit: { c, t, form } }: { visit: Visit }): Markup | null {
     ) : null
   return (
     <p class="alert" role="alert">
-      {lookUp(t.errors, form.refusal.code) ?? t.errorPage.refused[1]}{' '}
+      {form.wording ?? lookUp(t.errors, form.refusal.code) ?? t.errorPage.refused[1]}{' '}
       {form.refusal.code === 'EMAIL_NOT_VERIFIED' && (
         <a href={pageUrl(c, '/resend', { next: nextOf(c) })}>{t.mailed.again}</a>
       )}

@@ -3,6 +3,8 @@ import type { Markup } from './document.tsx'
 
 const icons = {
   mail: 'M3 5h18v14H3zM3 7l9 6 9-6',
+  key: 'M8 11a4.5 4.5 0 100 9 4.5 4.5 0 000-9zM11.3 12.3L20 3.5M16.5 7l3 3',
+  globe: 'M12 3a9 9 0 100 18 9 9 0 000-18zM3 12h18M12 3c-5 5-5 13 0 18 5-5 5-13 0-18',
   shield: 'M12 3l8 3v6c0 5-4 8-8 9-4-1-8-4-8-9V6zM9 12l2 2 4-4',
   warning: 'M12 3a9 9 0 100 18 9 9 0 000-18zM12 8v5M12 16v.01',
 }
@@ -46,4 +48,16 @@ export function RowLink({ href, label, isRisky }: { href: string; label: string;
       {label}
     </a>
   )
+}
+
+const MAX_LISTED_NAME = 40
+
+/** For a name in a list, so that a full list of the longest names still fits a page's 30 KB. */
+export function shortened(name: string): string {
+  const letters = [...name]
+  return letters.length > MAX_LISTED_NAME ? `${letters.slice(0, MAX_LISTED_NAME - 1).join('')}…` : name
+}
+
+export function dayIn(language: string, time: number | string): string {
+  return new Date(time).toLocaleDateString(language, { dateStyle: 'medium', timeZone: 'UTC' })
 }

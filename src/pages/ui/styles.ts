@@ -1,6 +1,8 @@
-/** The one stylesheet. Everything that a theme decides reaches it as a variable or as a class on `body`. */
-export const styles = `
+// Everything that a theme decides reaches these as a variable or as a class on `body`.
+
+const shared = `
 *{box-sizing:border-box;margin:0}
+[hidden]{display:none!important}
 html{-webkit-text-size-adjust:100%}
 body{min-height:100vh;min-height:100dvh;display:flex;background:var(--color-background);color:var(--color-ink);
   font:1rem/1.5 var(--font-body);overflow-wrap:anywhere;-webkit-font-smoothing:antialiased}
@@ -44,9 +46,6 @@ input,select,button{font:inherit;color:inherit}
 .field input:focus,select:focus{outline-offset:-1px}
 .field [aria-invalid]{border-color:var(--color-danger);outline-color:var(--color-danger)}
 .field [inputmode=numeric]{font-size:1.25rem;letter-spacing:.3em;text-align:center}
-select{appearance:none}
-.field:has(select)::after{content:"";width:.5rem;height:.5rem;margin:-2.2rem 1rem 0 auto;border:solid var(--color-muted);
-  border-width:0 2px 2px 0;rotate:45deg;pointer-events:none}
 .fault{color:var(--color-danger)}
 .pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(8.5rem,1fr));gap:1.125rem .75rem}
 .between,.actions{display:flex;flex-wrap:wrap;align-items:center;gap:.75rem}
@@ -72,39 +71,27 @@ select{appearance:none}
 .footer nav{display:flex;flex-wrap:wrap;justify-content:center;gap:0 1.125rem}
 .footer a{padding:.25rem 0;color:inherit;text-decoration:none}
 .footer a:hover,.footer [aria-current]{color:var(--color-ink);text-decoration:underline}
-.panel{display:none}
-.banner{display:block;width:100%;height:7.5rem;object-fit:cover;border-radius:var(--radius-card)}
-.account{display:grid;grid-template-columns:minmax(0,1fr);gap:1.25rem}
-.tabs{display:flex;gap:.25rem;overflow-x:auto;padding:4px;margin:-4px}
-.tabs a{flex:auto;padding:.55rem .5rem;border-radius:var(--radius-control);color:var(--color-muted);font-weight:600;
-  font-size:.9375rem;text-align:center;text-decoration:none;white-space:nowrap}
-.tabs a:hover{color:var(--color-ink)}
-.tabs a[aria-current]{background:var(--color-primary);color:var(--color-on-primary)}
 .row{display:flex;flex-wrap:wrap;align-items:center;gap:.625rem 1rem;padding:1.125rem 0;
   border-top:1px solid var(--color-border)}
 .row>div{flex:1 1 11.5rem}
 .card>ul:last-child .row:last-child{padding-bottom:0}
-.badge{display:inline-block;padding:0 .5rem;border:1px solid;border-radius:1rem;color:var(--color-muted);
-  font-size:.75rem;font-weight:600;vertical-align:.1em}
-.badge.on{color:var(--color-success)}
-.enrol{display:flex;flex-wrap:wrap;align-items:center;gap:1.25rem}
-.enrol div{flex:1 1 14rem;gap:.5rem;font-size:.875rem}
-.qr{width:12rem;max-width:100%;background:#fff;border:1px solid var(--color-border);border-radius:6px}
 .well{padding:.75rem 1rem;border:1px solid var(--color-border);border-radius:var(--radius-control);
   background:var(--color-background)}
 p.well code{white-space:nowrap}
-.codes{display:grid;grid-template-columns:repeat(auto-fit,minmax(14.5rem,1fr));gap:.25rem 1rem}
 .reference{padding-top:1rem;border-top:1px solid var(--color-border)}
 .reference code{display:block;font-size:.8125rem;user-select:all}
 @media (max-width:30rem){
   .actions>.button{flex:auto}
-}
-@media (min-width:48rem){
-  .account{grid-template-columns:12rem minmax(0,1fr);gap:1.5rem 2rem;align-items:start}
-  .account>.heading{grid-column:1/-1;margin-top:1rem}
-  .tabs{flex-direction:column}
-  .tabs a{padding-inline:.875rem;text-align:left}
-}
+}`
+
+const entryOnly = `
+.button .icon{flex:none;width:1.25rem;height:1.25rem;margin:0 .6rem 0 0;padding:0;border-radius:0;stroke:currentColor;background:none}
+.others,.others form{display:grid;grid-template-columns:minmax(0,1fr);gap:.625rem}
+.others:not(:has(>:not(p,[hidden]))){display:none}
+.or{display:flex;align-items:center;gap:.75rem;margin-bottom:.5rem}
+.or::before,.or::after{content:"";flex:1;border-top:1px solid var(--color-border)}
+.panel{display:none}
+.banner{display:block;width:100%;height:7.5rem;object-fit:cover;border-radius:var(--radius-card)}
 @media (min-width:60rem){
   .style-split .panel{position:sticky;top:0;display:flex;align-items:end;width:44%;height:100vh;color:var(--color-on-secondary);
     background:radial-gradient(circle at 100% 0,color-mix(in srgb,var(--color-primary) 70%,transparent),transparent 60%),
@@ -114,4 +101,36 @@ p.well code{white-space:nowrap}
   .style-split:not(.wide) .page{border:0;padding-top:clamp(1.5rem,13vh,9rem)}
   .style-split:not(.wide) .card{padding:.5rem 0;border:0;background:none;box-shadow:none}
   .style-split .banner{display:none}
-}`.replace(/\n */g, '')
+}`
+
+const accountOnly = `
+select{appearance:none}
+.field:has(select)::after{content:"";width:.5rem;height:.5rem;margin:-2.2rem 1rem 0 auto;border:solid var(--color-muted);
+  border-width:0 2px 2px 0;rotate:45deg;pointer-events:none}
+.account{display:grid;grid-template-columns:minmax(0,1fr);gap:1.25rem}
+.tabs{display:flex;gap:.25rem;overflow-x:auto;padding:4px;margin:-4px}
+.tabs a{flex:auto;padding:.55rem .5rem;border-radius:var(--radius-control);color:var(--color-muted);font-weight:600;
+  font-size:.9375rem;text-align:center;text-decoration:none;white-space:nowrap}
+.tabs a:hover{color:var(--color-ink)}
+.tabs a[aria-current]{background:var(--color-primary);color:var(--color-on-primary)}
+.badge{display:inline-block;padding:0 .5rem;border:1px solid;border-radius:1rem;color:var(--color-muted);
+  font-size:.75rem;font-weight:600;vertical-align:.1em}
+.badge.on{color:var(--color-success)}
+.enrol{display:flex;flex-wrap:wrap;align-items:center;gap:1.25rem}
+.enrol div{flex:1 1 14rem;gap:.5rem;font-size:.875rem}
+.qr{width:12rem;max-width:100%;background:#fff;border:1px solid var(--color-border);border-radius:6px}
+.codes{display:grid;grid-template-columns:repeat(auto-fit,minmax(14.5rem,1fr));gap:.25rem 1rem}
+@media (min-width:48rem){
+  .account{grid-template-columns:12rem minmax(0,1fr);gap:1.5rem 2rem;align-items:start}
+  .account>.heading{grid-column:1/-1;margin-top:1rem}
+  .tabs{flex-direction:column}
+  .tabs a{padding-inline:.875rem;text-align:left}
+}`
+
+function compact(css: string): string {
+  return css.replace(/\n */g, '')
+}
+
+/** For the sign-in page, and every other that is one narrow card. */
+export const styles = compact(shared + entryOnly)
+export const accountStyles = compact(shared + accountOnly)
