@@ -1,13 +1,16 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
+import { extname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
 import { type Config, isDevelopment } from '../config.ts'
 import { DEMO_PASSWORD, demoLogins } from '../dev/demo-logins.ts'
 import { readArguments } from './arguments.ts'
+import { bundle, rebundleOnChange } from './bundle.ts'
 import { prepareLocalSettings } from './local-settings.ts'
 import { migrateTarget } from './migrate.ts'
 import { localTarget, stateDir } from './target.ts'
-import { spawnWrangler } from './wrangler.ts'
+import { spawnNode } from './wrangler.ts'
 
 const usage = `Usage: lintel dev
 
@@ -23,15 +26,20 @@ export async function dev(args: string[]): Promise<void> {
   const target = await localTarget()
   const { config, envFile } = prepareLocalSettings(stateDir())
   await assertPortIsFree(config.PORT)
-  await migrateTarget(target)
+  const folder = join(stateDir(), 'bundle')
+  const [sources] = await Promise.all([bundle(folder), migrateTarget(target)])
 
-  const address = ['--ip', '127.0.0.1', '--port', String(config.PORT), '--inspector-port', '0']
-  const state = ['--persist-to', stateDir(), '--env-file', envFile]
-  const server = spawnWrangler(
-    ['dev', ...address, ...state, '--show-interactive-dev-session=false'],
-    ['ignore', 'inherit', 'inherit'],
+  const script = fileURLToPath(import.meta.resolve(`./serve${extname(import.meta.url)}`))
+  const server = spawnNode(
+    [script, String(config.PORT), stateDir(), envFile, folder],
+    ['ignore', 'inherit', 'inherit', 'ipc'],
   )
-  server.on('exit', (code) => process.exit(code ?? 0))
+  rebundleOnChange(folder, sources, async () => {
+    server.send('reload')
+    await once(server, 'message')
+  })
+  // Ending on a signal is no failure.
+  server.on('exit', (code) => process.exit(code === null || code > 128 ? 0 : code))
   process.on('exit', () => server.kill())
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => server.kill())
 
@@ -39,7 +47,7 @@ export async function dev(args: string[]): Promise<void> {
   if (isDevelopment(config)) {
     await loadDemo(origin)
     console.log(welcome(config))
-  }
+  } else console.log(`Serving on ${origin}, in production mode.`)
   setInterval(
     () => fetch(`${origin}/cdn-cgi/local/scheduled`).then((reply) => reply.text(), console.error),
     CRON_INTERVAL_MS,

@@ -37,7 +37,7 @@ function findNode(): string {
 
 let node: string | undefined
 
-function spawnNode(args: string[], stdio: StdioOptions): ChildProcess {
+export function spawnNode(args: string[], stdio: StdioOptions): ChildProcess {
   node ??= findNode()
   return spawn(node, args, { stdio, env: { ...quiet, ...process.env } })
 }

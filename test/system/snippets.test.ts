@@ -7,7 +7,7 @@ import { snippetsIn } from '../support/snippets.ts'
 const snippets = globSync(['README.md', 'docs/*.md', 'examples/*/README.md']).flatMap((file) =>
   snippetsIn(file, 'ts|typescript'),
 )
-const isForClients = ({ code }) => code.includes("from 'lintel/client'") && !code.includes("from 'lintel'")
+const isForClients = ({ code }) => code.includes("from 'lintel/client") && !code.includes("from 'lintel'")
 
 const worker = { lib: ['es2024'], types: ['@cloudflare/workers-types', 'node'] }
 const browser = { lib: ['es2024', 'dom'], types: ['node'] }
