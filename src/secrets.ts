@@ -36,17 +36,12 @@ export function signingSecrets(config: Config): string[] {
   return config.JWT_SECRET_PREVIOUS ? [config.JWT_SECRET, config.JWT_SECRET_PREVIOUS] : [config.JWT_SECRET]
 }
 
-/** How everything sealed with the current key starts. */
-export function currentSealPrefix(config: Config): string {
-  return `${keyId(config.ENCRYPTION_KEY)}:`
-}
-
 /** Encrypts for storage, as `{key id}:{JWE}`. Each purpose has its own key, so a value cannot be moved to another. */
 export async function seal(config: Config, purpose: string, plaintext: string): Promise<string> {
   const jwe = await new CompactEncrypt(new TextEncoder().encode(plaintext))
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
     .encrypt(deriveKey(config.ENCRYPTION_KEY, purpose))
-  return currentSealPrefix(config) + jwe
+  return `${keyId(config.ENCRYPTION_KEY)}:${jwe}`
 }
 
 export async function unseal(config: Config, purpose: string, sealed: string): Promise<string> {

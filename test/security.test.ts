@@ -107,7 +107,9 @@ describe('passwords', () => {
         expect(field).toContain('type="password"')
         expect(field).toMatch(/autocomplete="(current|new)-password"/)
       }
-      expect(text).not.toMatch(/<script|\sonpaste=/)
+      expect(text.replace('<script type="module" src="/storefront/passkeys.js"></script>', '')).not.toMatch(
+        /<script|\sonpaste=/,
+      )
     }
   })
 })

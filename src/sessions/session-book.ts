@@ -3,7 +3,7 @@ import type { Hits } from '../limits/sliding-window.ts'
 import { DAY } from '../time.ts'
 import type { Area, Delivery, SignInMethod } from '../vocabulary.ts'
 
-export const MAX_SESSIONS = 50
+const MAX_SESSIONS = 50
 const MAX_LIFE = 90 * DAY
 const PREFIX = 'session:'
 

@@ -57,6 +57,8 @@ export async function createApiKey(
   const createdAt = Date.now()
   const expiresAt = input.expires_at ? Date.parse(input.expires_at) : null
   if (expiresAt !== null && expiresAt <= createdAt) throw invalidField('expires_at', 'Must be in the future')
+  if (expiresAt !== null && expiresAt >= Date.UTC(10_000, 0))
+    throw invalidField('expires_at', 'Must be before the year 10000')
 
   const id = newId('key')
   const key = newApiKey(id)

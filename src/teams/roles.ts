@@ -31,7 +31,7 @@ export const roleSchema = z.object({
 type RoleView = z.infer<typeof roleSchema>
 export type CountedRole = Role & { memberCount: number }
 
-export function roleView(role: CountedRole): RoleView {
+function roleView(role: CountedRole): RoleView {
   const { id, name, permissions } = role
   const rest = { is_preset: role.isPreset, member_count: role.memberCount, created_at: iso(role.createdAt) }
   return { id, store_id: role.storeId, name, permissions, ...rest }

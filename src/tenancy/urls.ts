@@ -8,7 +8,7 @@ export function originOf(config: Config, host: string): string {
 }
 
 /** Where the store's pages live: its primary domain if it has one, else the stored address that was used. */
-export function storefrontBase(config: Config, site: Site): string {
+function storefrontBase(config: Config, site: Site): string {
   const store = storeAt(site)
   const primary = store.domains.find(({ isPrimary }) => isPrimary)
   if (primary) return originOf(config, primary.domain)

@@ -9,7 +9,7 @@ import { done, doneSchema, route } from '../../http/route.ts'
 const base = '/api/v1/storefront/auth'
 const openForm = { method: 'POST', access: anyone, takesCredentials: true, reply: doneSchema } as const
 
-export const registrationSchema = z.object({
+const registrationSchema = z.object({
   email,
   password: newPassword,
   first_name: personName.optional(),
