@@ -52,3 +52,27 @@ export function captureLog() {
     vi.spyOn(console, level).mockImplementation((line) => lines.push(JSON.parse(line)))
   return lines
 }
+
+/** Passes every SQL, Durable Object and KV call through `interceptor({ label, isRead }, run)`. */
+export function interceptStorage(interceptor) {
+  const mendSql = interceptSql((statements, run) => {
+    const texts = statements.map(({ sql }) => sql)
+    const label = `SQL ${(texts.find((text) => !text.startsWith('select')) ?? texts[0]).replace(/^select .+? from /s, 'select from ')}`
+    return interceptor({ label, isRead: label.startsWith('SQL select') }, run)
+  })
+  const mendObjects = interceptObjects(({ method }, run) =>
+    interceptor({ label: `object ${method}`, isRead: ['authorize', 'stores', 'devices'].includes(method) }, run),
+  )
+  const namespaces = Object.getPrototypeOf(env.CACHE)
+  const spies = ['get', 'put', 'delete'].map((method) => {
+    const real = namespaces[method]
+    return vi.spyOn(namespaces, method).mockImplementation(function (...args) {
+      return interceptor({ label: `KV ${method}`, isRead: method === 'get' }, () => real.apply(this, args))
+    })
+  })
+  return () => {
+    mendSql()
+    mendObjects()
+    for (const spy of spies) spy.mockRestore()
+  }
+}

@@ -1,0 +1,96 @@
+// For suites that send thousands of requests: a clock that stands still, cheap hashes, and mail kept in memory.
+import { createHash } from 'node:crypto'
+import { expect, vi } from 'vitest'
+import * as argon2 from '../../src/accounts/argon2.ts'
+import { hashPassword } from '../../src/accounts/passwords.ts'
+import { newId } from '../../src/storage/ids.ts'
+import { client } from './http.ts'
+import { PASSWORD, tokenIn, uniqueEmail } from './people.ts'
+import { query, SECOND } from './runtime.ts'
+
+/** Stops the clock for the rest of the file. It then moves only by `clock.now += …`. */
+export function stopClock(at = Math.ceil(Date.now() / SECOND) * SECOND) {
+  const clock = { now: at }
+  globalThis.Date = class extends Date {
+    constructor(...args) {
+      super(...(args.length > 0 ? args : [clock.now]))
+    }
+    static now = () => clock.now
+  }
+  return clock
+}
+
+let passwordHash
+
+/** Puts SHA-256 in Argon2's place until the test ends, so that a wrong password is still wrong. */
+export async function skipHashing() {
+  vi.spyOn(argon2, 'argon2id').mockImplementation(async (password, salt) =>
+    createHash('sha256').update(password).update(salt).digest(),
+  )
+  if (passwordHash) return
+  passwordHash = await hashPassword({ ARGON2_MEMORY_KIB: 19_456, ARGON2_PASSES: 2 }, PASSWORD)
+  await query`update accounts set password_hash = ${passwordHash}`
+}
+
+/** Drops each request's log line until the test ends: passing it to the reporter costs more than the request. */
+export function skipLog() {
+  vi.spyOn(console, 'log').mockImplementation(() => {})
+}
+
+/** Stops any call beyond loopback until the test ends, and returns the list of those that were tried. */
+export function keepToLoopback() {
+  const [realFetch, strays] = [fetch, []]
+  vi.spyOn(globalThis, 'fetch').mockImplementation((target, init) => {
+    const url = new URL(target.url ?? target)
+    if (url.hostname === '127.0.0.1') return realFetch(target, init)
+    strays.push(url.href)
+    return Promise.reject(new Error('Not a stand-in'))
+  })
+  return strays
+}
+
+export const sentMail = []
+export const mailBinding = {
+  MAIL_FROM: 'no-reply@platform.example',
+  EMAIL: { send: async (mail) => sentMail.push(mail) },
+}
+export const lastMail = (address) => sentMail.findLast(({ to }) => to === address)
+export const lastToken = (address) => tokenIn(lastMail(address))
+
+/** An area's API. Each call also waits for its background work. */
+export function door(area, host, token) {
+  return { ...client(`${host}/api/v1/${area}`, { token, env: mailBinding }), area, host, token }
+}
+
+export async function succeeded(sending) {
+  const { status, body, text } = await sending
+  expect(status, text).toBeLessThan(400)
+  return body
+}
+
+export async function enter(area, host, email, fields) {
+  const login = { email, password: PASSWORD, token_delivery: 'body', ...fields }
+  const tokens = await succeeded(door(area, host).post('/auth/login', login))
+  return { ...door(area, host, tokens.access_token), email, id: tokens.user.id, tokens }
+}
+
+/** A verified account with the demo's password. `realm` is a store's id for a customer. */
+export async function insertAccount(role, realm = 'staff', email = uniqueEmail()) {
+  const id = newId(role === 'customer' ? 'cus' : 'usr')
+  await query`
+    insert into accounts (id, realm, email, role, password_hash, email_verified_at, created_at)
+    values (${id}, ${realm}, ${email}, ${role}, ${passwordHash}, 1, 1)`
+  return { id, email }
+}
+
+export async function insertRole(storeId, permissions) {
+  const id = newId('rol')
+  await query`
+    insert into roles (id, store_id, name, folded_name, permissions, created_at)
+    values (${id}, ${storeId}, ${id}, ${id}, ${JSON.stringify(permissions)}, 1)`
+  return id
+}
+
+export function insertMember(storeId, accountId, roleId) {
+  return query`insert into members (store_id, account_id, role_id, created_at) values (${storeId}, ${accountId}, ${roleId}, 1)`
+}
