@@ -70,7 +70,7 @@ export function lintel(name: string, code: Bundle, settings: Record<string, stri
 export async function startRuntime(workers: V4WorkerOptions[], { inspect = false } = {}): Promise<Miniflare> {
   const runtime = new Miniflare(
     convertV4MiniflareOptions({
-      workers,
+      workers: workers.map((each) => ({ ...each, unsafeInspectorProxy: inspect })),
       host: '127.0.0.1',
       inspectorPort: inspect ? 0 : undefined,
       resourcePersistencePath: mkdtempSync(join(scratch, 'state-')),
