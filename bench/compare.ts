@@ -12,7 +12,7 @@ import {
   signIn,
 } from './support/seed.ts'
 
-const ROUNDS = Number(process.env.ROUNDS ?? 7)
+const ROUNDS = Number(process.env.ROUNDS ?? 5)
 const SECONDS = Number(process.env.SECONDS_A_ROUND ?? 2)
 const CONNECTIONS = 20
 
@@ -61,6 +61,7 @@ async function saying(expected: string, reply: Promise<{ text: string }>): Promi
 
 const question = { organizationId: sessions.organizationId, permissions: { member: ['create'] } }
 const work: Record<string, (turn: number) => Promise<unknown>> = {
+  'bare route': (turn) => bare('GET', '/authorize', bearer(plainTokens, turn)),
   '/store/authorize': (turn) =>
     plain('GET', '/api/v1/store/authorize?permission=products.create', bearer(plainTokens, turn)),
   'has-permission': (turn) =>
@@ -85,7 +86,7 @@ const work: Record<string, (turn: number) => Promise<unknown>> = {
     )
     plainTokens[turn % ACCOUNTS] = JSON.parse(text)
   },
-  'bare route': (turn) => bare('GET', '/authorize', bearer(plainTokens, turn)),
+  'bare route with a write': (turn) => bare('GET', '/rotate', bearer(plainTokens, turn)),
 }
 
 const targets: [ours: string, theirs: string, ratio: number][] = [

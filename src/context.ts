@@ -87,5 +87,6 @@ export interface Announcement {
 /** How the core reaches plugins and webhooks without depending on them. */
 export interface Extensions {
   announce(ctx: Context, entries: AuditEntry[]): Promise<Announcement>
+  hasFilter(name: string): boolean
   filter<T>(ctx: Context, name: string, value: T, about: Record<string, unknown>): Promise<T>
 }

@@ -76,6 +76,7 @@ export function createDispatcher({ hooks, filters }: Registry): Dispatcher {
 
   return {
     filter,
+    hasFilter: (name) => filters.some((each) => each.name === name),
     announce: (ctx, entries) => prepare(ctx, eventsOf(ctx, entries), 1),
     eventsFor: (ctx, storeId) => toolsFor(ctx, storeId, 0),
   }

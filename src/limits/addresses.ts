@@ -7,8 +7,12 @@ function parse(text: string | null | undefined): Address | null {
   return trimmed && ipaddr.isValid(trimmed) ? ipaddr.process(trimmed) : null
 }
 
+const PLAIN_IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/
+
 /** One spelling for each address, or null if the text is none. */
 export function canonicalAddress(text: string | null | undefined): string | null {
+  // Most requests have one that needs no parsing.
+  if (text && PLAIN_IPV4.test(text)) return text
   return parse(text)?.toString().replace(/%.*/, '') ?? null
 }
 

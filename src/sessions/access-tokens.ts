@@ -7,6 +7,7 @@ import type { Context } from '../context.ts'
 import { failure } from '../errors.ts'
 import { logFailure } from '../log.ts'
 import { keyId, signingSecrets } from '../secrets.ts'
+import { BoundedMap } from '../storage/bounded-map.ts'
 import type { Platform } from '../storage/schema/tenancy.ts'
 import { type Area, areas } from '../vocabulary.ts'
 
@@ -50,6 +51,7 @@ export async function accessTokenFor(
   platforms: Platform[],
 ): Promise<string> {
   const ours = claimsOf(principal, platforms)
+  if (!ctx.extensions.hasFilter('token.claims')) return signAccessToken(ctx.config, ours)
   const filtered = await ctx.extensions.filter(ctx, 'token.claims', structuredClone(ours), { area: principal.area })
   return signAccessToken(ctx.config, { ...extraClaims(filtered), ...ours })
 }
@@ -104,8 +106,21 @@ export interface VerifiedToken {
   expiresAt: number
 }
 
-/** The one verifier. An expired token is returned too, since it is still good for signing out. */
+const verified = new WeakMap<Config, BoundedMap<string, VerifiedToken>>()
+
+/** Whether a token is ours never changes under one set of keys, so an isolate checks each once. Expiry is the caller's. */
 export async function verifyAccessToken(config: Config, token: string): Promise<VerifiedToken> {
+  const known = verified.get(config) ?? new BoundedMap<string, VerifiedToken>(1000)
+  const remembered = known.get(token)
+  if (remembered) return remembered
+
+  const result = await verify(config, token)
+  verified.set(config, known.set(token, result))
+  return result
+}
+
+/** The one verifier. An expired token is returned too, since it is still good for signing out. */
+async function verify(config: Config, token: string): Promise<VerifiedToken> {
   if (token.length > MAX_TOKEN_LENGTH) throw failure('INVALID_TOKEN')
   const ring = await keyRing(config)
   try {

@@ -1,10 +1,13 @@
 import * as z from 'zod'
 
 const LABEL = /^[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?$/
+const PLAIN_HOST = /^(?!.*xn--)(?:[a-z0-9-]+\.)*[a-z]+$/
 const RESERVED_CODES = ['www', 'admin', 'api', 'store', 'vendor', 'merchant', 'portal']
 
 /** A host as it is compared: lower case, punycode, without port or final dot. Null if the text is not a host. */
 export function normaliseHost(host: string): string | null {
+  // Most hosts are already in that form, and need no parsing.
+  if (PLAIN_HOST.test(host)) return host
   if (/[\s/\\?#@]/.test(host)) return null
   return URL.parse(`http://${host}`)?.hostname.replace(/\.$/, '') || null
 }
