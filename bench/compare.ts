@@ -89,6 +89,8 @@ const work: Record<string, (turn: number) => Promise<unknown>> = {
   'bare route with a write': (turn) => bare('GET', '/rotate', bearer(plainTokens, turn)),
 }
 
+const hashing = ['/auth/login', 'sign-in/email']
+
 const targets: [ours: string, theirs: string, ratio: number][] = [
   ['/store/authorize', 'has-permission', 12],
   ['/store/authorize', 'bare route', 0.65],
@@ -103,7 +105,8 @@ for (let round = 0; round < ROUNDS; round++) {
   console.error(`Round ${round + 1} of ${ROUNDS}`)
   // The order turns round each time, so that neither side always follows the other.
   for (const [name, request] of round % 2 ? Object.entries(work).reverse() : Object.entries(work)) {
-    // Not counted: it warms the code, and wakes the objects that idled through the other rounds.
+    // Not counted: they wake the objects that idled through the other rounds, and warm the code.
+    if (!hashing.includes(name)) await forEachAccount(request)
     await runRound(request, CONNECTIONS, round === 0 ? SECONDS : 0.5)
     rounds[name]?.push(await runRound(request, CONNECTIONS, SECONDS))
   }

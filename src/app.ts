@@ -11,7 +11,7 @@ import { mountRoute } from './http/route.ts'
 import { dashboardFallback } from './pages/dashboard-shell.ts'
 import { mountPages, renderError } from './pages/index.ts'
 import { mountReference } from './reference/index.ts'
-import { createContext, type Deployment } from './runtime.ts'
+import { type Deployment, RunContext } from './runtime.ts'
 import { platforms } from './storage/schema/tenancy.ts'
 import { splitPrefix } from './tenancy/site.ts'
 
@@ -23,11 +23,11 @@ export function createApp(deployment: Deployment): Hono<AppEnv> {
 
   app.use(observe)
   app.use(async (c, next) => {
-    const ctx = createContext(deployment, c.env, {
+    const ctx = new RunContext(deployment, c.env, {
       requestId: c.get('requestId'),
       actor: { type: 'anonymous', id: null },
       client: clientOf(c.req.raw),
-      waitUntil: (work) => c.executionCtx.waitUntil(work),
+      execution: c.executionCtx,
     })
     c.set('ctx', ctx)
     return httpsRedirect(c) ?? next()

@@ -1,4 +1,4 @@
-import { configOf } from './config.ts'
+import { type Config, configOf } from './config.ts'
 import type { Context, Env } from './context.ts'
 import { logFailure } from './log.ts'
 import { type Database, openDatabase } from './storage/database.ts'
@@ -6,22 +6,40 @@ import { type Database, openDatabase } from './storage/database.ts'
 /** What a deployment fixes when it is built. */
 export type Deployment = Pick<Context, 'catalogue' | 'extensions'>
 
-type Occasion = Pick<Context, 'requestId' | 'actor' | 'client'> & { waitUntil(work: Promise<unknown>): void }
+type Occasion = Pick<Context, 'requestId' | 'actor' | 'client'> & { execution: Pick<ExecutionContext, 'waitUntil'> }
 
-export function createContext(deployment: Deployment, env: Env, { waitUntil, ...occasion }: Occasion): Context {
-  const config = configOf(env)
-  let db: Database | undefined
-  return {
-    ...deployment,
-    ...occasion,
-    env,
-    config,
-    // Opened on first use, since an authorised request needs none.
-    get db(): Database {
-      db ??= openDatabase(env.DB, config)
-      return db
-    },
-    defer: (work) =>
-      waitUntil(work.catch((error) => logFailure('deferred.failed', error, { request_id: occasion.requestId }))),
+/** The `Context` of one request or cron run. */
+export class RunContext implements Context {
+  readonly env: Env
+  readonly config: Config
+  readonly catalogue: Context['catalogue']
+  readonly extensions: Context['extensions']
+  readonly requestId: string
+  actor: Context['actor']
+  client: Context['client']
+  readonly #execution: Occasion['execution']
+  #db: Database | undefined
+
+  constructor({ catalogue, extensions }: Deployment, env: Env, occasion: Occasion) {
+    this.env = env
+    this.config = configOf(env)
+    this.catalogue = catalogue
+    this.extensions = extensions
+    this.requestId = occasion.requestId
+    this.actor = occasion.actor
+    this.client = occasion.client
+    this.#execution = occasion.execution
+  }
+
+  /** Opened on first use, since an authorised request needs none. */
+  get db(): Database {
+    this.#db ??= openDatabase(this.env.DB, this.config)
+    return this.#db
+  }
+
+  defer(work: Promise<unknown>): void {
+    this.#execution.waitUntil(
+      work.catch((error) => logFailure('deferred.failed', error, { request_id: this.requestId })),
+    )
   }
 }

@@ -81,8 +81,8 @@ export async function eraseCustomer(ctx: Context, customer: Account): Promise<vo
   const { id } = customer
   const anonymouslyAbout = and(eq(auditLog.targetId, id), eq(auditLog.actorType, 'anonymous'))
   // A customer who erases themselves must not leave their address in the entry that says so.
-  const eraser = ctx.actor.id === id ? { ...ctx, client: { ...ctx.client, ip: null } } : ctx
-  await commit(eraser, {
+  if (ctx.actor.id === id) ctx.client = { ...ctx.client, ip: null }
+  await commit(ctx, {
     writes: [
       deleteLinks(ctx, id),
       db.delete(recoveryCodes).where(eq(recoveryCodes.accountId, id)),

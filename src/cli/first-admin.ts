@@ -72,6 +72,7 @@ function contextOn(driver: Driver): Context {
     catalogue: buildCatalogue(),
     extensions: {
       announce: async () => ({ writes: [], jobs: [], afterCommit: () => undefined }),
+      hasFilter: () => false,
       filter: async (_ctx, _name, value) => value,
     },
     db: databaseOn(driver),

@@ -7,7 +7,7 @@ import { createDispatcher } from '../events/dispatch.ts'
 import { type Plugin, setUpPlugins } from '../events/plugins.ts'
 import type { Exchange } from '../http/env.ts'
 import { runMaintenance } from '../maintenance.ts'
-import { createContext } from '../runtime.ts'
+import { RunContext } from '../runtime.ts'
 import { createGuards, type Guards } from './guards.ts'
 import { exposeRequest, type LintelEnv, storeOfRequest } from './variables.ts'
 
@@ -58,11 +58,11 @@ export function createLintel<const Modules extends readonly Module[] = []>(
     fetch: (request, env, execution) => app.fetch(request, env, execution),
     scheduled: async (_controller, env, execution) =>
       runMaintenance(
-        createContext(deployment, env, {
+        new RunContext(deployment, env, {
           requestId: crypto.randomUUID(),
           actor: { type: 'system', id: null },
           client: { ip: null, country: null, userAgent: null },
-          waitUntil: (work) => execution.waitUntil(work),
+          execution,
         }),
       ),
   }
