@@ -167,13 +167,15 @@ describe('with Cloudflare for SaaS', () => {
     SAAS_API_TOKEN: 'saas-token',
     SAAS_API_URL: `${env.TEST_OUTSIDE_URL}/cloudflare`,
   }
+  // Cron looks less and less often.
+  let waits = 0
   const later = async () => {
-    advanceClock(2.5 * MINUTE)
+    advanceClock(2 * ++waits * MINUTE)
     await runCron()
   }
 
   test('the hostname is created on proof, retried, watched until both statuses are active, and deleted', async () => {
-    useSettings(saas)
+    useSettings({ ...saas, ACCESS_TOKEN_SECONDS: 3600 })
     const { owner } = await newStore()
     const { id, domain, publish, verify, read } = await claim(owner)
     expect((await outside({ faults: { '/cloudflare': [{ status: 500 }] } })).hostnames).toEqual([])
