@@ -1,4 +1,5 @@
 // Times the same requests at two sizes of database: `npm run bench:scale`. See docs/performance.md.
+import { readFileSync } from 'node:fs'
 import { median, printTable, type Send } from './support/load.ts'
 import { lintel, machine, productionBundle, startRuntime } from './support/runtime.ts'
 import { counting, demoHash, password, prepareLintel } from './support/seed.ts'
@@ -31,6 +32,8 @@ async function fill(name: string, stores: number): Promise<Deployment> {
     `domains (id, store_id, domain, challenge, verified_at, created_at) select ${id('dom')}, ${id('sto')}, 'shop' || n || '.test', '', 1, 1`,
   ]
   for (const insert of inserts) await sql(`${counting(stores)} insert into ${insert} from numbers`)
+  // That migration ends by indexing the rows that there are.
+  await sql(readFileSync('migrations/0003_search_suffixes.sql', 'utf8').split('--> statement-breakpoint').at(-1) ?? '')
   // Stores take turns, so that a store's customers are scattered through the table as real ones are.
   for (let turn = 0; turn < CUSTOMERS_A_STORE; turn++) {
     await sql(`${counting(stores)} insert into accounts (id, realm, email, search_name, role, password_hash, email_verified_at, created_at)

@@ -10,6 +10,7 @@ import { commit, type Precondition } from '../storage/commit.ts'
 import { anyRow, noRow, type Write } from '../storage/database.ts'
 import { type Account, accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
 import { identities, passkeys } from '../storage/schema/methods.ts'
+import { reindex } from '../storage/search-index.ts'
 import { type Site, storeAt } from '../tenancy/site.ts'
 import type { AccountRole, Area, Language, SignInMethod } from '../vocabulary.ts'
 
@@ -115,10 +116,10 @@ export interface NewStaff extends Names {
   passwordHash?: string
 }
 
-export function insertStaff(ctx: Context, staff: NewStaff): Write {
+export function insertStaff(ctx: Context, staff: NewStaff): Write[] {
   const { id, email, role, passwordHash } = staff
   const now = Date.now()
-  return ctx.db.insert(accounts).values({
+  const insert = ctx.db.insert(accounts).values({
     ...{ id, email, role, passwordHash },
     ...nameColumns(staff),
     realm: STAFF_REALM,
@@ -126,6 +127,7 @@ export function insertStaff(ctx: Context, staff: NewStaff): Write {
     emailVerifiedAt: passwordHash ? now : null,
     createdAt: now,
   })
+  return [insert, ...reindex(ctx.db, 'staff', id)]
 }
 
 /** The address's first part, with a random ending if that is taken or too short. */
@@ -154,6 +156,7 @@ export async function updateProfile<P extends AccountPrincipal>(
         .update(accounts)
         .set({ ...changed, searchName })
         .where(eq(accounts.id, principal.id)),
+      ...reindex(ctx.db, 'staff', principal.id),
     ],
     audit: {
       action: 'account.update',

@@ -7,6 +7,7 @@ import { overLimit } from '../limits/sliding-window.ts'
 import { allowMail, mail } from '../mail/send.ts'
 import { commit } from '../storage/commit.ts'
 import { accounts } from '../storage/schema/accounts.ts'
+import { reindex } from '../storage/search-index.ts'
 import { accountPages, linkTo } from '../tenancy/urls.ts'
 import { HOUR } from '../time.ts'
 import { actorOf, type Door, findByLogin, isEmailFree, senderOf, stillSignedIn, storeIdOf } from './accounts.ts'
@@ -52,7 +53,11 @@ export async function confirmEmailChange(ctx: Context, door: Door, token: string
   const taken = failure('INVALID_LINK', { message: 'Another account has taken this address since the link was sent.' })
   await commit(ctx, {
     requires: [isUnused, [isEmailFree(account.realm, email), taken]],
-    writes: [ctx.db.update(accounts).set({ email }).where(eq(accounts.id, account.id)), deleteLinks(ctx, account.id)],
+    writes: [
+      ctx.db.update(accounts).set({ email }).where(eq(accounts.id, account.id)),
+      deleteLinks(ctx, account.id),
+      ...reindex(ctx.db, 'staff', account.id),
+    ],
     audit: {
       action: 'email.change',
       email,

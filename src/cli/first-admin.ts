@@ -42,7 +42,7 @@ function addAdmin(ctx: Context, { email, password }: NewSuperAdmin): Change {
   const taken = failure('USER_ALREADY_EXISTS', { message: `${email} already has an account. Nothing was changed.` })
   return {
     requires: [[isEmailFree(STAFF_REALM, email), taken]],
-    writes: [insertStaff(ctx, { id, email, role: 'super_admin', passwordHash: hash(ctx.config, password) })],
+    writes: [...insertStaff(ctx, { id, email, role: 'super_admin', passwordHash: hash(ctx.config, password) })],
     audit: { action: 'user.create', target: { type: 'user', id }, details: { role: 'super_admin', via: 'cli' } },
   }
 }

@@ -11,6 +11,7 @@ import { newId } from '../storage/ids.ts'
 import { accounts } from '../storage/schema/accounts.ts'
 import { members, roles } from '../storage/schema/teams.ts'
 import { domains, merchants, platforms, storePlatforms, stores } from '../storage/schema/tenancy.ts'
+import { reindex } from '../storage/search-index.ts'
 import { insertPresetRoles } from '../teams/roles.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
 import type { SignInMethod } from '../vocabulary.ts'
@@ -28,12 +29,14 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
     const owner = { id: ownerId, email: `owner@${code}.example`, username: `${code}-owner`, passwordHash }
     const customer = { id: newId('cus'), realm: storeId, email: 'customer@example.com', passwordHash }
     return [
-      insertStaff(ctx, { ...owner, role: 'merchant_owner' }),
+      ...insertStaff(ctx, { ...owner, role: 'merchant_owner' }),
       db.insert(merchants).values({ id: merchantId, name, searchName: fold(name), ownerId, platformId, createdAt }),
       db
         .insert(stores)
         .values({ id: storeId, merchantId, code, name, searchName: fold(name), signInMethods, createdAt }),
       db.insert(storePlatforms).values({ storeId, platformId }),
+      ...reindex(db, 'merchant', merchantId),
+      ...reindex(db, 'store', storeId),
       insertPresetRoles(ctx, storeId),
       db.insert(accounts).values({ ...customer, role: 'customer', emailVerifiedAt: createdAt, createdAt }),
     ]
@@ -42,7 +45,7 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
     const id = newId('usr')
     const roleId = sql`(select id from ${roles} where store_id = ${acmeId} and name = ${role})`
     return [
-      insertStaff(ctx, { id, email: `${role}@acme.example`, role: 'store_member', passwordHash }),
+      ...insertStaff(ctx, { id, email: `${role}@acme.example`, role: 'store_member', passwordHash }),
       db.insert(members).values({ storeId: acmeId, accountId: id, roleId, createdAt }),
     ]
   }
@@ -60,7 +63,7 @@ export async function loadDemo(ctx: Context): Promise<boolean> {
         defaultLanguage: 'en',
         createdAt,
       }),
-      insertStaff(ctx, { id: newId('usr'), email: 'admin@example.com', role: 'super_admin', passwordHash }),
+      ...insertStaff(ctx, { id: newId('usr'), email: 'admin@example.com', role: 'super_admin', passwordHash }),
       ...shop(acmeId, 'acme', 'Acme', ['password', 'email_code', 'passkey', 'social']),
       ...shop(globexId, 'globex', 'Globex', ['password']),
       ...Object.keys(presetRoles).flatMap(acmeMember),

@@ -7,12 +7,13 @@ import type { Context } from '../context.ts'
 import { failure, found, invalidField } from '../errors.ts'
 import { displayName, email, fold, id, timestamp } from '../fields.ts'
 import { type Change, changesBetween, commit, repeatJobs } from '../storage/commit.ts'
-import { anyRow, noRow } from '../storage/database.ts'
+import { among, anyRow, noRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
 import { accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
 import { invitations, members } from '../storage/schema/teams.ts'
 import { merchants, type Platform, stores } from '../storage/schema/tenancy.ts'
+import { candidatesFor, reindex } from '../storage/search-index.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
 import { iso } from '../time.ts'
 import { isAdminRole } from '../vocabulary.ts'
@@ -62,8 +63,14 @@ function readMerchants(ctx: Context, scope: Scope, page: SearchQuery, only?: SQL
   })
 }
 
-export function listMerchants(ctx: Context, scope: Scope, page: SearchQuery): Promise<Page<MerchantView>> {
-  return readMerchants(ctx, scope, page)
+export async function listMerchants(ctx: Context, scope: Scope, page: SearchQuery): Promise<Page<MerchantView>> {
+  const [named, owners] = await Promise.all([
+    candidatesFor(ctx.db, 'merchant', page.q),
+    candidatesFor(ctx.db, 'staff', page.q),
+  ])
+  if (!named || !owners) return readMerchants(ctx, scope, page)
+  const owned = await ctx.db.select({ id: merchants.id }).from(merchants).where(among(merchants.ownerId, owners))
+  return readMerchants(ctx, scope, page, among(merchants.id, [...named, ...owned.map(({ id }) => id)]))
 }
 
 export async function readMerchant(ctx: Context, scope: Scope, id: string): Promise<MerchantView> {
@@ -81,13 +88,13 @@ async function appointOwner(ctx: Context, scope: Scope, platform: Platform, addr
   const owner = { id: known?.id ?? newId('usr'), email: address }
   const link = known?.passwordHash ? { writes: [], jobs: [] } : await activationLink(ctx, platform, 'merchant', owner)
   const save = known
-    ? ctx.db.update(accounts).set({ role: 'merchant_owner' }).where(eq(accounts.id, owner.id))
+    ? [ctx.db.update(accounts).set({ role: 'merchant_owner' }).where(eq(accounts.id, owner.id))]
     : insertStaff(ctx, { ...owner, role: 'merchant_owner' })
   const isFree = known ? noRow(merchants, eq(merchants.ownerId, owner.id)) : isEmailFree(STAFF_REALM, address)
   return {
     ownerId: owner.id,
     requires: [...whollyWithin(scope, { userId: owner.id }), [isFree, failure('MERCHANT_ALREADY_EXISTS')]],
-    writes: [save, ...link.writes],
+    writes: [...save, ...link.writes],
     jobs: [invalidate({ accountIds: [owner.id] }), ...link.jobs],
   }
 }
@@ -112,7 +119,7 @@ export async function createMerchant(
   }
   await commit(ctx, {
     requires,
-    writes: [...writes, ctx.db.insert(merchants).values(row)],
+    writes: [...writes, ctx.db.insert(merchants).values(row), ...reindex(ctx.db, 'merchant', id)],
     audit: {
       action: 'merchant.create',
       target: { type: 'merchant', id },
@@ -142,7 +149,7 @@ export async function updateMerchant(
   const columns = { name, searchName: name && fold(name), contactEmail, isActive }
   await commit(ctx, {
     requires: whollyWithin(scope, { merchantId: id }),
-    writes: [ctx.db.update(merchants).set(columns).where(eq(merchants.id, id))],
+    writes: [ctx.db.update(merchants).set(columns).where(eq(merchants.id, id)), ...reindex(ctx.db, 'merchant', id)],
     audit: { action: 'merchant.update', target: { type: 'merchant', id }, merchantId: id, details: { changes } },
     jobs,
   })

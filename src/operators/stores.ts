@@ -10,6 +10,7 @@ import { among, fewerThan, noRow, type Write } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
 import { merchants, platforms, storePlatforms, stores } from '../storage/schema/tenancy.ts'
+import { candidatesFor, reindex } from '../storage/search-index.ts'
 import { insertPresetRoles } from '../teams/roles.ts'
 import { refreshDirectory } from '../tenancy/directory.ts'
 import { storeCode } from '../tenancy/hostnames.ts'
@@ -84,13 +85,14 @@ function readStores(
 }
 
 /** The stores on the platforms of `listed`, showing of their platforms those in `scope`. */
-export function listStores(
+export async function listStores(
   ctx: Context,
   { scope, listed }: { scope: Scope; listed: Scope },
   query: SearchQuery & { merchant_id?: string },
 ): Promise<Page<StoreView>> {
   const ofMerchant = query.merchant_id ? eq(stores.merchantId, query.merchant_id) : undefined
-  return readStores(ctx, scope, query, [storeIn(listed), ofMerchant])
+  const candidates = await candidatesFor(ctx.db, 'store', query.q)
+  return readStores(ctx, scope, query, [storeIn(listed), ofMerchant, candidates && among(stores.id, candidates)])
 }
 
 export async function readStoreIn(ctx: Context, scope: Scope, id: string): Promise<StoreView> {
@@ -139,6 +141,7 @@ export async function createStore(
       ctx.db
         .insert(stores)
         .values({ id, merchantId: merchant.id, code, name, searchName: fold(name), createdAt: Date.now() }),
+      ...reindex(ctx.db, 'store', id),
       placeOn(ctx, id, onPlatforms),
       insertPresetRoles(ctx, id),
     ],
@@ -169,6 +172,7 @@ export async function updateStore(
         .update(stores)
         .set({ name, searchName: name && fold(name), isActive })
         .where(eq(stores.id, id)),
+      ...reindex(ctx.db, 'store', id),
     )
   }
   if (onPlatforms) {

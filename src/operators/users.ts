@@ -15,6 +15,7 @@ import { newId } from '../storage/ids.ts'
 import { matching, type Page, readPage, type SearchQuery } from '../storage/paging.ts'
 import { type Account, accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
 import { type Platform, platformAdmins, platforms } from '../storage/schema/tenancy.ts'
+import { candidatesFor } from '../storage/search-index.ts'
 import { accountRoles, adminRoles, isAdminRole } from '../vocabulary.ts'
 import { MAX_PLATFORMS } from './platforms.ts'
 import { listScope, readPlatformIds, userIn, whollyWithin } from './scope.ts'
@@ -51,16 +52,18 @@ export function userView(user: User): UserView {
 
 const isStaff = eq(accounts.realm, STAFF_REALM)
 
-export function listUsers(
+export async function listUsers(
   ctx: Context,
   admin: AdminPrincipal,
   query: SearchQuery & { role?: Account['role'] },
 ): Promise<Page<UserView>> {
+  const candidates = await candidatesFor(ctx.db, 'staff', query.q)
   return readPage(ctx.db.select(userColumns).from(accounts), {
     key: accounts.id,
     page: query,
     where: [
       isStaff,
+      candidates && among(accounts.id, candidates),
       query.role && eq(accounts.role, query.role),
       matching(query.q, accounts.email, accounts.username, accounts.searchName),
       userIn(listScope(admin), admin.id),
@@ -108,7 +111,7 @@ export async function createAdmin(
       [isEmailFree(STAFF_REALM, input.email), taken],
       [noRow(accounts, eq(accounts.username, input.username ?? '')), taken],
     ],
-    writes: [insertStaff(ctx, user), ...assignPlatforms(ctx, user.id, platformIds), ...link.writes],
+    writes: [...insertStaff(ctx, user), ...assignPlatforms(ctx, user.id, platformIds), ...link.writes],
     audit: { action: 'user.create', target: actorOf(user), details: { role, platform_ids: platformIds } },
     jobs: link.jobs,
   })

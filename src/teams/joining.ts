@@ -15,6 +15,7 @@ import { anyRow } from '../storage/database.ts'
 import { newId } from '../storage/ids.ts'
 import { type Account, accounts, STAFF_REALM } from '../storage/schema/accounts.ts'
 import { type Invitation, invitations, members, roles } from '../storage/schema/teams.ts'
+import { reindex } from '../storage/search-index.ts'
 import { readStore, type Store } from '../tenancy/directory.ts'
 import type { Site } from '../tenancy/site.ts'
 import { mayJoin } from './invitations.ts'
@@ -118,7 +119,7 @@ async function identify(
   if (!account) {
     return {
       requires: [[isEmailFree(STAFF_REALM, email), failure('EDIT_CONFLICT')]],
-      writes: [insertStaff(ctx, { ...input, id, email, role: 'store_member', passwordHash })],
+      writes: insertStaff(ctx, { ...input, id, email, role: 'store_member', passwordHash }),
     }
   }
 
@@ -126,6 +127,10 @@ async function identify(
   const activated = { passwordHash, emailVerifiedAt: Date.now(), ...nameColumns(input, account) }
   return {
     requires: [[anyRow(accounts, eq(accounts.id, id), isNull(accounts.passwordHash)), failure('EDIT_CONFLICT')]],
-    writes: [ctx.db.update(accounts).set(activated).where(eq(accounts.id, id)), deleteLinks(ctx, id)],
+    writes: [
+      ctx.db.update(accounts).set(activated).where(eq(accounts.id, id)),
+      deleteLinks(ctx, id),
+      ...reindex(ctx.db, 'staff', id),
+    ],
   }
 }

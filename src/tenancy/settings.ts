@@ -8,6 +8,7 @@ import { failure, invalidField } from '../errors.ts'
 import { displayName, fold, language } from '../fields.ts'
 import { changesBetween, commit, repeatJobs } from '../storage/commit.ts'
 import { type StoreRow, stores } from '../storage/schema/tenancy.ts'
+import { reindex } from '../storage/search-index.ts'
 import { signInMethods } from '../vocabulary.ts'
 import { readStore, refreshDirectory } from './directory.ts'
 import { isDnsName } from './hostnames.ts'
@@ -78,7 +79,7 @@ export async function updateSettings(
     requireMfa: changes.require_mfa && patch.require_mfa,
   }
   await commit(ctx, {
-    writes: [ctx.db.update(stores).set(columns).where(eq(stores.id, storeId))],
+    writes: [ctx.db.update(stores).set(columns).where(eq(stores.id, storeId)), ...reindex(ctx.db, 'store', storeId)],
     audit: { action: 'settings.update', target: { type: 'store', id: storeId }, storeId, details: { changes } },
     jobs,
   })
