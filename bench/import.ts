@@ -1,4 +1,4 @@
-// Times an import of 10,000 rows against one of 100,000, each into a new local server: `node bench/import.ts`.
+// Times an import of 10,000 rows against one of 100,000, each into a new local server: `npm run bench:import`.
 import { cpus } from 'node:os'
 import { DEMO_PASSWORD } from '../src/dev/demo-logins.ts'
 import { uploadFile } from '../src/imports/files/upload.ts'

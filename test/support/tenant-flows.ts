@@ -7,7 +7,14 @@ import { anyone, isIn, newAccount, newPerson, providerClient, withTotp, world } 
 
 const PNG = new Uint8Array([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a])
 const hookUrl = () => `${env.TEST_OUTSIDE_URL}/hooks/${unique('hook')}`
-const keyWorks = (key) => anyone('store').get('/authorize', { headers: { 'X-API-Key': key } })
+async function keyWorks(key) {
+  const reply = await anyone('store').get('/authorize', { headers: { 'X-API-Key': key } })
+  // Its use is noted after the reply, and that write must not land among the next request's.
+  const isUnnoted = async () =>
+    (await query`select 1 from api_keys where id = ${reply.body.id} and last_used_at is null`).length > 0
+  while (reply.status === 200 && (await isUnnoted())) await scheduler.wait(5)
+  return reply
+}
 const isServed = (host) => () => door('storefront', host).get('/store')
 const preview = (token) => () => anyone('store').post('/team/preview-invitation', { token })
 
