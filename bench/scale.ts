@@ -40,6 +40,9 @@ async function fill(name: string, stores: number): Promise<Deployment> {
       select ${id('cus', `${turn * stores} + n`)}, ${id('sto')}, 'customer${turn}@example.org', 'name ${turn}', 'customer', ${demoHash}, 1, 1 from numbers`)
   }
 
+  const { meta } = (await sql('select 1')) as { meta: { size_after: number } }
+  console.error(`The database has ${Math.round(meta.size_after / 1e6)} MB.`)
+
   const as = async (area: string, email: string): Promise<Record<string, string>> => {
     const { text } = await send('POST', `/api/v1/${area}/auth/login`, {}, { email, password })
     return { authorization: `Bearer ${JSON.parse(text).access_token}` }
