@@ -29,7 +29,9 @@ async function startUpMs(): Promise<number> {
 
 async function peakHeapBytes(): Promise<number> {
   const runtime = await startRuntime([lintel('lintel', code)], { inspect: true })
-  const { send } = await prepareLintel(runtime, 'lintel')
+  await prepareLintel(runtime, 'lintel')
+  // Behind 50 hashes, a kept connection can outwait workerd's patience.
+  const send = await connect(runtime, 'lintel', { keepAlive: false })
   const inspect = await inspector(runtime, 'lintel')
   let peak = 0
   const signInAndLook = async (turn: number): Promise<void> => {

@@ -436,8 +436,8 @@ describe('exporting', () => {
 })
 
 describe('a file in parts', () => {
-  // Rows 2 to 4501 are good, and then come a repeat from the first part and two bad rows.
-  const file = `email,first_name\n${numbered(4500)}\nN7@example.org\n\n=bad\nn8@example.org,a,b`
+  // Rows 2 to 10501 are good, and then come a repeat from the first part and two bad rows.
+  const file = `email,first_name\n${numbered(10_500)}\nN7@example.org\n\n=bad\nn8@example.org,a,b`
   const postAs = (store) => async (path, body) => {
     const { text, status } = await store.owner.post(path, undefined, { body })
     return new Response(text, { status })
@@ -449,10 +449,15 @@ describe('a file in parts', () => {
     const post = postAs(await newStore({ admin }))
     const steps = []
     const dry = await run(post, { isDryRun: true, onProgress: ({ done }) => steps.push(done) })
-    expect(steps).toEqual([0, 2000, 4000, 4503])
-    expect(dry).toMatchObject({ total: 4503, created: 4500, skipped: 1, rejected: [{ row: 4504 }, { row: 4505 }] })
+    expect(steps).toEqual([0, 10_000, 10_503])
+    expect(dry).toMatchObject({
+      total: 10_503,
+      created: 10_500,
+      skipped: 1,
+      rejected: [{ row: 10_504 }, { row: 10_505 }],
+    })
     expect(await run(post)).toEqual(dry)
-    expect(rejectedRowsCsv(dry.rejected)).toContain("4504,'=bad,email,Must be an email address\r\n")
+    expect(rejectedRowsCsv(dry.rejected)).toContain("10504,'=bad,email,Must be an email address\r\n")
   })
 
   test('it waits out a limit, stops when told to, and finishes when run again', async () => {
@@ -464,12 +469,12 @@ describe('a file in parts', () => {
       onProgress: ({ done }) => done > 0 && stop.abort(),
     })
     await expect(broken).rejects.toThrow(/aborted/)
-    expect(await run(post)).toMatchObject({ created: 2500, skipped: 2001 })
+    expect(await run(post)).toMatchObject({ created: 500, skipped: 10_001 })
   })
 
   test('nothing is sent from a file that is broken near its end', async () => {
     const post = vi.fn()
-    await expect(run(post, {}, `${file}\n"open\nmore`)).rejects.toThrow(/Row 4506 has a quote/)
+    await expect(run(post, {}, `${file}\n"open\nmore`)).rejects.toThrow(/Row 10506 has a quote/)
     expect(post).not.toHaveBeenCalled()
   })
 })

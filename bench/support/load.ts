@@ -14,9 +14,10 @@ export type Send = (
 ) => Promise<Reply>
 
 /** Requests to a worker's own socket. Any reply that is not 2xx throws, and so ends the run. */
-export async function connect(runtime: Miniflare, name: string): Promise<Send> {
+export async function connect(runtime: Miniflare, name: string, { keepAlive = true } = {}): Promise<Send> {
   // Under workerd's five seconds, so that no request is sent on a connection that it is closing.
   const pool = new Pool((await runtime.unsafeGetDirectURL(name)).origin, {
+    pipelining: keepAlive ? 1 : 0,
     keepAliveTimeout: 1000,
     keepAliveMaxTimeout: 1000,
   })

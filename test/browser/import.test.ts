@@ -80,17 +80,17 @@ test('a file of many parts shows its progress, can be stopped, and finishes when
     await route.continue()
   })
 
-  await choose(page, `email\n${Array.from({ length: 11_000 }, (_, n) => `n${n}@example.org`).join('\n')}`)
+  await choose(page, `email\n${Array.from({ length: 21_000 }, (_, n) => `n${n}@example.org`).join('\n')}`)
   await press(page, 'Import')
   await isHeld
-  await sees(page, '2,000 of 11,000 rows')
-  expect(await page.getByRole('progressbar').evaluate(({ value, max }) => [value, max])).toEqual([2000, 11_000])
+  await sees(page, '10,000 of 21,000 rows')
+  expect(await page.getByRole('progressbar').evaluate(({ value, max }) => [value, max])).toEqual([10_000, 21_000])
   await press(page, 'Stop')
   release()
-  await sees(page, 'Stopped after 4,000 of 11,000 rows')
+  await sees(page, 'Stopped after 20,000 of 21,000 rows')
 
   await press(page, 'Import')
-  await sees(page, '7,000 customers created, 4,000 skipped')
+  await sees(page, '1,000 customers created, 20,000 skipped')
 })
 
 test('a file in another code page is refused until its encoding is chosen', async () => {

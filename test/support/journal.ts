@@ -27,5 +27,7 @@ export async function startJournal() {
 
 /** What changed since the last call, such as `update accounts password_hash` or `insert outbox mail`. */
 export async function takeJournal() {
-  return (await query`delete from test_journal returning entry`).flat().sort()
+  const entries = (await query`delete from test_journal returning entry`).flat().sort()
+  // A name has as many endings as characters, and each attempt has a name of its own.
+  return entries.filter((entry, index) => !entry.endsWith('search_suffixes') || entry !== entries[index - 1])
 }

@@ -69,10 +69,10 @@ test('after the connection breaks, the same command finishes the job', async () 
   await once(failing.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => failing.close())
 
-  const file = fileOf('broken.csv', `email\n${rows('again', 3000)}`)
+  const file = fileOf('broken.csv', `email\n${rows('again', 11_000)}`)
   const broken = await lintelImport([file, '--url', `http://127.0.0.1:${failing.address().port}`])
-  expect(broken).toMatchObject({ code: 1, stderr: expect.stringContaining('Stopped after 2,000 rows') })
-  expect(await lintelImport([file])).toMatchObject({ code: 0, stdout: '1,000 created, 2,000 skipped, 0 rejected.\n' })
+  expect(broken).toMatchObject({ code: 1, stderr: expect.stringContaining('Stopped after 10,000 rows') })
+  expect(await lintelImport([file])).toMatchObject({ code: 0, stdout: '1,000 created, 10,000 skipped, 0 rejected.\n' })
 })
 
 test('each mistake is named', async () => {

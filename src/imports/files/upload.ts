@@ -4,9 +4,9 @@ import { readRows } from './rows.ts'
 import { type Post, sendPart } from './send-part.ts'
 import { BYTE_ORDER_MARK, csvLines } from './spreadsheet.ts'
 
-// Well under a request's limits, even at three bytes a character, and small enough for progress to show.
-const PART_ROWS = 2000
-const PART_CHARACTERS = 1_000_000
+// Within a request's limits, even at three bytes a character. Each part rewrites much of the email index, so they are large.
+const PART_ROWS = 10_000
+const PART_CHARACTERS = 1_400_000
 
 export interface RejectedRow extends RowError {
   /** The address or name, to know the row by. */
