@@ -5,7 +5,7 @@ import { type OpenedLink, openLink } from '../../accounts/links.ts'
 import { resetPassword } from '../../accounts/password-changes.ts'
 import { newPassword } from '../../accounts/password-policy.ts'
 import { verifyEmail } from '../../accounts/registration.ts'
-import { ApiError } from '../../errors.ts'
+import { isFailure } from '../../errors.ts'
 import { setDeviceCookie } from '../../http/cookies.ts'
 import type { Exchange } from '../../http/env.ts'
 import type { LinkPurpose } from '../../storage/schema/accounts.ts'
@@ -33,7 +33,7 @@ function showing(
     try {
       return await live(visit, await openLink(ctx, door, purpose, tokenOf(c)))
     } catch (error) {
-      if (!(error instanceof ApiError && error.code === 'INVALID_LINK')) throw error
+      if (!isFailure(error, 'INVALID_LINK')) throw error
       if (!visit.form.refusal) c.status(400)
       return entryPage(
         { ...visit, form: { values: {}, faults: {} } },
